@@ -1,0 +1,33 @@
+version: "2"
+
+run:
+  tests: true
+
+linters:
+  default: standard
+  enable:
+    - errorlint
+    - gocritic
+    - misspell
+    - nolintlint
+    - revive
+    - rowserrcheck
+    - unconvert
+    - unparam
+  settings:
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    revive:
+      rules:
+        - name: exported
+          arguments: [disable-stuttering-check]
+        - name: package-comments
+  exclusions:
+    generated: strict
+    presets:
+      - std-error-handling # Close, Flush and printing
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
