@@ -1,0 +1,209 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+)
+
+var errNoRow = errors.New("there is no current row to scan")
+
+// Rows is the result of a query, for one goroutine to read.
+type Rows struct {
+	db    *DB
+	ctx   context.Context //nolint:containedctx // the query lasts until Close
+	start time.Time
+	count int64
+
+	shared bool       // another statement may take the connection
+	mu     sync.Mutex // guards the rest, if shared
+	call   call       // whose rows are nil once the connection is free
+	onRow  bool
+	row    []any   // the current row, once buffered
+	rest   [][]any // and those after it
+	err    error
+	closed bool
+}
+
+func (r *Rows) lock() {
+	if r.shared {
+		r.mu.Lock()
+	}
+}
+
+func (r *Rows) unlock() {
+	if r.shared {
+		r.mu.Unlock()
+	}
+}
+
+// Next moves to the next row. After the last it closes the rows, and Err says whether they were all.
+func (r *Rows) Next() bool {
+	r.lock()
+	more := r.advance()
+	r.onRow = more
+	r.unlock()
+	if more {
+		r.count++
+	} else {
+		_ = r.Close() // Err has it
+	}
+	return more
+}
+
+func (r *Rows) advance() bool {
+	switch {
+	case r.call.rows != nil:
+		return r.call.rows.Next()
+	case len(r.rest) == 0:
+		return false
+	case r.ctx.Err() != nil:
+		r.err = r.ctx.Err()
+		return false
+	}
+	r.row, r.rest[0], r.rest = r.rest[0], nil, r.rest[1:]
+	return true
+}
+
+// Scan reads the current row. A destination is a sql.Scanner, which must copy any
+// bytes that it keeps, or points to an any, bool, int, int64, uint64, float64, string or []byte.
+func (r *Rows) Scan(dest ...any) error {
+	if r.shared {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+	}
+	switch {
+	case r.call.rows != nil:
+		return r.call.rows.Scan(dest...)
+	case !r.onRow || r.row == nil:
+		return cmp.Or(r.err, errNoRow)
+	case len(dest) != len(r.row):
+		return fmt.Errorf("%d destinations for %d columns", len(dest), len(r.row))
+	}
+	for i, d := range dest {
+		if err := assign(d, r.row[i]); err != nil {
+			return fmt.Errorf("column %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// Err returns what broke the stream, once Next has returned false.
+func (r *Rows) Err() error {
+	r.lock()
+	defer r.unlock()
+	return r.err
+}
+
+// Close frees the connection, and returns the same as Err. It may be called again.
+func (r *Rows) Close() error {
+	r.lock()
+	r.detach(nil)
+	first, err := !r.closed, r.err
+	r.closed, r.onRow, r.row, r.rest = true, false, nil, nil
+	r.unlock()
+	if first {
+		r.db.report(r.ctx, r.start, Event{SQL: r.call.text, Args: r.call.args, Rows: r.count, Err: err})
+	}
+	return err
+}
+
+// detach frees the connection, and notes why the rows ended.
+func (r *Rows) detach(cause error) {
+	rows := r.call.rows
+	if rows == nil {
+		return
+	}
+	r.call.rows = nil
+	err := cmp.Or(rows.Err(), cause, rows.Close())
+	r.call.statement.release()
+	r.err = r.db.translate(r.ctx, err, r.call.text)
+	if r.shared && r.db.scope == nil {
+		r.db.pool.forget(r)
+	}
+}
+
+// buffer reads the remaining rows into memory, so that another statement can have the connection.
+func (r *Rows) buffer() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	rows := r.call.rows
+	if rows == nil {
+		return
+	}
+	columns, err := rows.Columns()
+	dest := make([]any, len(columns))
+	read := func() []any {
+		row := make([]any, len(columns))
+		for i := range row {
+			dest[i] = &row[i]
+		}
+		if err = rows.Scan(dest...); err != nil {
+			return nil
+		}
+		return row
+	}
+	if err == nil && r.onRow {
+		r.row = read()
+	}
+	for err == nil && rows.Next() {
+		if row := read(); row != nil {
+			r.rest = append(r.rest, row)
+		}
+	}
+	r.detach(err)
+}
+
+// cut ends rows that outlive their transaction.
+func (r *Rows) cut() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.call.rows != nil {
+		r.detach(nil)
+		r.err = cmp.Or(r.err, ErrTxEnded)
+	}
+}
+
+func assign(dest, src any) error {
+	switch d := dest.(type) {
+	case sql.Scanner:
+		return d.Scan(src)
+	case *any:
+		*d = src
+		return nil
+	case *[]byte:
+		if src == nil {
+			*d = nil
+			return nil
+		}
+		return convert(d, src)
+	case *bool:
+		return convert(d, src)
+	case *int:
+		return convert(d, src)
+	case *int64:
+		return convert(d, src)
+	case *uint64:
+		return convert(d, src)
+	case *float64:
+		return convert(d, src)
+	case *string:
+		return convert(d, src)
+	}
+	return fmt.Errorf("cannot scan into %T", dest)
+}
+
+// convert borrows the conversions of database/sql.
+func convert[T any](dest *T, src any) error {
+	if src == nil {
+		return fmt.Errorf("cannot scan NULL into %T", dest)
+	}
+	var n sql.Null[T]
+	err := n.Scan(src)
+	*dest = n.V
+	return err
+}

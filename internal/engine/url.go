@@ -1,0 +1,73 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ErrURL is a database URL that cannot be used. No message repeats the URL, which may hold a password.
+var ErrURL = errors.New("bad database URL")
+
+// ParseURL reads the URL of a server, which has one of the schemes.
+func ParseURL(raw string, schemes ...string) (*url.URL, error) {
+	scheme, rest, ok := strings.Cut(raw, "://")
+	if !ok || !slices.Contains(schemes, strings.ToLower(scheme)) {
+		return nil, fmt.Errorf("%w: it must begin with %s://", ErrURL, schemes[0])
+	}
+	// After an unescaped / ? or #, the rest of a password would be taken for a name, and shown.
+	end := strings.IndexAny(rest, "/?#")
+	u, err := url.Parse(raw)
+	if err != nil || end >= 0 && strings.ContainsAny(rest[end:], "@#") {
+		return nil, fmt.Errorf("%w: write %s://user:password@host:port/, with %%2F %%3F %%23 %%40 %%25 for / ? # @ %% inside a part", ErrURL, schemes[0])
+	}
+	if _, err := url.ParseQuery(u.RawQuery); err != nil {
+		return nil, fmt.Errorf("%w: its parameters must have the form ?name=value&name=value", ErrURL)
+	}
+	if _, err := strconv.ParseUint(cmp.Or(u.Port(), "0"), 10, 16); err != nil {
+		return nil, fmt.Errorf("%w: the port must be at most 65535", ErrURL)
+	}
+	return u, nil
+}
+
+// FromEnvironment returns the URL and prefix that DJGEN_DB or DataJoint's DJ_
+// variables give. The URL is empty where none of them names a database.
+func FromEnvironment(getenv func(name string) string) (address, prefix string, err error) {
+	prefix = getenv("DJ_DATABASE_PREFIX")
+	host, user := getenv("DJ_HOST"), getenv("DJ_USER")
+	if address = getenv("DJGEN_DB"); address != "" || host == "" && user == "" {
+		return address, prefix, nil
+	}
+	u, port := url.URL{Path: "/"}, ""
+	switch backend := strings.ToLower(getenv("DJ_BACKEND")); backend {
+	case "", "mysql":
+		u.Scheme, port = "mysql", "3306"
+	case "postgresql", "postgres":
+		u.Scheme, port = "postgres", "5432"
+		u.Path += cmp.Or(getenv("DJ_DATABASE_NAME"), "postgres")
+	default:
+		return "", "", fmt.Errorf("%w: DJ_BACKEND is %q, not mysql or postgresql", ErrURL, backend)
+	}
+	if strings.ContainsAny(host, "@/") {
+		return "", "", fmt.Errorf("%w: DJ_HOST must be a host or host:port; a URL goes in DJGEN_DB", ErrURL)
+	}
+	port = cmp.Or(getenv("DJ_PORT"), port)
+	if h, p, err := net.SplitHostPort(host); err == nil {
+		host, port = h, p
+	}
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+		return "", "", fmt.Errorf("%w: the port in DJ_HOST or DJ_PORT is not a number up to 65535", ErrURL)
+	}
+	u.Host = net.JoinHostPort(cmp.Or(strings.Trim(host, "[]"), "localhost"), port)
+	if password := getenv("DJ_PASS"); password != "" {
+		u.User = url.UserPassword(user, password)
+	} else if user != "" {
+		u.User = url.User(user)
+	}
+	return u.String(), prefix, nil
+}
