@@ -1,6 +1,7 @@
 package definition
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -81,7 +82,7 @@ func (r *resolver) row(written DraftRow) (row map[string]value.Value, ok bool) {
 	for i, cell := range written.Cells {
 		var a *model.Attribute
 		if named {
-			a = r.find(cell.Name, func() diag.Pos { return cell.Pos })
+			a = r.find(cell.Name, func() diag.Pos { return cmp.Or(cell.NamePos, cell.Pos) })
 		} else {
 			a = attributes[i]
 		}

@@ -58,6 +58,8 @@ type DraftCell struct {
 	Name  string
 	Value value.Value
 	Pos   diag.Pos
+	// NamePos is for a name that stands apart from its value.
+	NamePos diag.Pos
 }
 
 // Definition is a parsed definition.

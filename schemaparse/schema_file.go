@@ -1,0 +1,128 @@
+package schemaparse
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/djgen/djgen/internal/definition"
+	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/yamlfile"
+)
+
+// unnamed stands for a missing schema name, so that the file's other faults are found too.
+const unnamed = "(no schema)"
+
+func (l *loader) document(root yamlfile.Node) {
+	const what = "a schema file"
+	fields := root.Fields(what, "schema", "tables", "queries", "collections")
+	name := fields.Need("schema", root, what)
+	schema, ok := name.String("schema")
+	if ok {
+		l.schema(schema, name.Pos())
+	} else {
+		schema = unnamed
+		root.Skip()
+	}
+	l.tables(schema, fields.Get("tables"))
+	for _, query := range fields.Get("queries").Entries("queries") {
+		l.query(schema, query)
+	}
+	if collections := fields.Get("collections"); !collections.IsNull() {
+		l.readCollections(schema, collections)
+	}
+}
+
+// tables reads the value of a tables key.
+func (l *loader) tables(schema string, tables yamlfile.Node) {
+	for _, table := range tables.Entries("tables") {
+		if strings.Contains(table.Name, ".") {
+			table.Key.Errorf(`bad name %s: a part goes under its master's "parts"`, diag.Quote(table.Name))
+			continue
+		}
+		fields := table.Value.Fields("the table "+table.Name, "definition", "tier", "contents", "parts")
+		l.table(definition.Draft{Schema: schema, Name: table.Name, Tier: tier(fields.Get("tier"))}, table.Key, fields)
+		for _, part := range fields.Get("parts").Entries("parts") {
+			name := table.Name + "." + part.Name
+			if strings.Contains(part.Name, ".") {
+				part.Key.Errorf("bad name %s: a part is named without its master", diag.Quote(part.Name))
+				continue
+			}
+			fields := part.Value.Fields("the part "+name, "definition", "contents")
+			l.table(definition.Draft{Schema: schema, Name: name, Tier: model.Part}, part.Key, fields)
+		}
+	}
+}
+
+func tier(n yamlfile.Node) model.Tier {
+	name, ok := n.String("tier")
+	if !ok {
+		return model.Manual
+	}
+	names := model.TierNames[:model.Part]
+	if i := slices.Index(names, strings.ToLower(name)); i >= 0 {
+		return model.Tier(i)
+	}
+	hint := diag.Suggest(name, names)
+	if strings.EqualFold(name, model.Part.String()) {
+		hint = `; a part goes under its master's "parts"`
+	} else if hint == "" {
+		hint = "; the tiers are " + strings.Join(names, ", ")
+	}
+	n.Errorf("unknown tier %s%s", diag.Quote(name), hint)
+	return model.Manual
+}
+
+func (l *loader) table(d definition.Draft, key yamlfile.Node, fields yamlfile.Fields) {
+	written := fields.Need("definition", key, d.Name)
+	var ok bool
+	d.Text, ok = written.Text("definition")
+	d.Pos, d.Contents = key.Pos(), contents(fields.Get("contents"))
+	if written.IsFolded() && joinsLines(d.Text) {
+		written.Errorf("> joins the lines of the definition; write |")
+		ok = false
+	}
+	l.add(d).unreadable = !ok
+}
+
+// joinsLines reports whether a line of the text was several in the file. A comment would swallow the later ones.
+func joinsLines(text diag.Text) bool {
+	start := 0
+	for line := range strings.Lines(text.Value) {
+		first := start + len(line) - len(strings.TrimLeft(line, " \t"))
+		if last := start + len(strings.TrimRight(line, " \t\n")); first < last && text.Pos(first).Line != text.Pos(last).Line {
+			return true
+		}
+		start += len(line)
+	}
+	return false
+}
+
+// contents reads rows that are lists, mappings, or for a table of one attribute bare values.
+func contents(n yamlfile.Node) []definition.DraftRow {
+	var rows []definition.DraftRow
+	for _, item := range n.List("contents") {
+		row, sound := definition.DraftRow{Pos: item.Pos()}, true
+		add := func(name string, at, cell yamlfile.Node) {
+			v, ok := cell.Value()
+			row.Cells = append(row.Cells, definition.DraftCell{Name: name, NamePos: at.Pos(), Value: v, Pos: cell.Pos()})
+			sound = sound && ok
+		}
+		switch {
+		case item.IsMapping():
+			for _, e := range item.Entries("a row") {
+				add(e.Name, e.Key, e.Value)
+			}
+		case item.IsList():
+			for _, cell := range item.List("a row") {
+				add("", cell, cell)
+			}
+		default:
+			add("", item, item)
+		}
+		if sound {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
