@@ -1,0 +1,220 @@
+package sqlgen
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/value"
+)
+
+// rowScope compiles expressions on the attributes of one block.
+type rowScope struct {
+	*compiler
+	columns scope
+	done    map[*expr.Expr]*frag
+}
+
+func (c *compiler) over(columns scope) *rowScope { return &rowScope{compiler: c, columns: columns} }
+
+// column defers the compiling of e until it is used.
+func (s *rowScope) column(e *expr.Expr) *column {
+	if e.Op == expr.OpColumn {
+		return s.columns[e.Name]
+	}
+	size := 0
+	e.Any(func(part *expr.Expr) bool {
+		if size++; part.Op == expr.OpColumn {
+			size += s.columns[part.Name].size
+		}
+		return size > expr.MaxSize
+	})
+	if size > expr.MaxSize {
+		s.fail(fmt.Errorf("%w: its computed attributes expand past the limit of %d operations", expr.ErrTooLarge, expr.MaxSize))
+		return &column{frag: text("NULL")}
+	}
+	return &column{size: size, compile: func() *frag { return s.compile(e) }}
+}
+
+func (s *rowScope) compile(e *expr.Expr) *frag {
+	if e.Op == expr.OpColumn {
+		return s.columns[e.Name].get()
+	}
+	f := s.done[e]
+	if f == nil {
+		if f = s.operation(e); s.done == nil {
+			s.done = map[*expr.Expr]*frag{}
+		}
+		s.done[e] = f
+	}
+	return f
+}
+
+func (s *rowScope) compileAll(list []*expr.Expr) []*frag {
+	frags := make([]*frag, len(list))
+	for i, e := range list {
+		frags[i] = s.compile(e)
+	}
+	return frags
+}
+
+func (s *rowScope) operation(e *expr.Expr) *frag {
+	switch e.Op {
+	case expr.OpLiteral, expr.OpParam:
+		return s.constant(e)
+	case expr.OpAnd, expr.OpOr:
+		return connect(s.compileAll(e.Args), string(e.Op))
+	case expr.OpIn:
+		return s.in(e)
+	case expr.OpExists:
+		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
+		b.selected = []*frag{text("1")}
+		return sequence(text("EXISTS "), b.subquery())
+	case expr.OpLookup:
+		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
+		b.selected = []*frag{b.columns[e.Sub.Select].get()}
+		return b.subquery()
+	case expr.OpEq, expr.OpNe, expr.OpSame:
+		return s.compare(e, s.compile(e.Args[0]), s.compile(e.Args[1]))
+	default:
+		return s.apply(e, s.compileAll(e.Args)...)
+	}
+}
+
+func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
+	template := c.Dialect.Template(e)
+	switch {
+	case e.Op == expr.OpCustom:
+		if template = e.Function.SQL[c.Dialect.Name()]; template == "" {
+			c.fail(fmt.Errorf("the function %s was registered without SQL for %s", e.Function.Name, c.Dialect.Name()))
+		}
+		template = "(" + template + ")"
+	case template == "":
+		template = Standard(e)
+	}
+	f := fill(template, args...)
+	if e.Op.IsAggregate() {
+		f.aggregate, f.varies = true, true
+	}
+	return f
+}
+
+// compare uses stored strings as they are where that means the same, so that their indexes serve.
+func (c *compiler) compare(e *expr.Expr, a, b *frag) *frag {
+	switch right := e.Args[1]; {
+	case e.Op.Orders():
+	case sameStoredStrings(e, a, b):
+		a, b = a.stored, b.stored
+	case right.Type.Kind == value.String && a.stored != nil && right.IsConstant() && !right.Nullable:
+		a, b = a.stored, c.placeholder(right)
+	}
+	return c.apply(e, a, b)
+}
+
+// matches compiles terms that compare a row of one block with a row of another.
+func (c *compiler) matches(on []*expr.Expr, left, right scope) []*frag {
+	l, r := c.over(left), c.over(right)
+	terms := make([]*frag, len(on))
+	for i, term := range on {
+		terms[i] = c.compare(term, l.compile(term.Args[0]), r.compile(term.Args[1]))
+	}
+	return terms
+}
+
+func (s *rowScope) correlated(sub *expr.Subquery, b *block) *block {
+	b.where = append(s.matches(sub.On, s.columns, b.columns), b.where...)
+	return b
+}
+
+// filter compiles a term of WHERE, where NULL counts as false. A match with a restricted
+// query becomes IN, which lets every planner start from whichever side is smaller.
+func (s *rowScope) filter(e *expr.Expr) *frag {
+	if e.Op != expr.OpExists || len(e.Sub.On) == 0 {
+		return s.compile(e)
+	}
+	for _, term := range e.Sub.On {
+		if term.Op != expr.OpEq || term.Args[0].Type.Kind == value.JSON {
+			return s.compile(e)
+		}
+	}
+	from := e.Sub.From.(*algebra.Node)
+	if from.Op == algebra.OpTable || from.Op == algebra.OpProject && from.Left.Op == algebra.OpTable {
+		return s.compile(e)
+	}
+	b := s.open(from)
+	inner := s.over(b.columns)
+	var row []*frag
+	for _, term := range e.Sub.On {
+		mine, theirs := s.compile(term.Args[0]), inner.compile(term.Args[1])
+		if sameStoredStrings(term, mine, theirs) {
+			mine, theirs = mine.stored, theirs.stored
+		}
+		row, b.selected = append(row, mine), append(b.selected, theirs)
+	}
+	return isIn(row, b.subquery())
+}
+
+func sameStoredStrings(comparison *expr.Expr, a, b *frag) bool {
+	left, right := comparison.Args[0], comparison.Args[1]
+	return left.Type.Kind == value.String && a.stored != nil && b.stored != nil && left.Domain != nil && left.Domain == right.Domain
+}
+
+func isIn(row []*frag, rows *frag) *frag {
+	subject := row[0]
+	if len(row) > 1 || subject.loose {
+		subject = parenthesized(joined(row, ", "))
+	}
+	f := sequence(subject, text(" IN "), rows)
+	f.loose = true
+	return f
+}
+
+func (s *rowScope) in(e *expr.Expr) *frag {
+	row, list := s.compileAll(e.Args), e.List
+	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
+		packed := &frag{param: &param{name: e.Args[0].Name, packed: e}}
+		return isIn(row, parenthesized(fill(s.Dialect.Unpack(e), packed)))
+	}
+	templates := make([]string, len(row))
+	for i, t := range list.Types {
+		if templates[i] = s.Dialect.Param(t); t.Kind == value.String && row[i].stored != nil {
+			row[i], templates[i] = row[i].stored, Same
+		}
+	}
+	rows := make([]*frag, list.Len)
+	for r := range rows {
+		cells := make([]*frag, len(row))
+		for i, t := range list.Types {
+			p := &param{name: e.Args[i].Name, typ: t, slot: list.Slot, list: list, index: r*len(row) + i}
+			cells[i] = fill(templates[i], &frag{param: p})
+		}
+		if rows[r] = cells[0]; len(cells) > 1 {
+			rows[r] = parenthesized(joined(cells, ", "))
+		}
+	}
+	return isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
+}
+
+func (c *compiler) constant(e *expr.Expr) *frag {
+	switch {
+	case e.Op == expr.OpLiteral && e.Value.IsNull():
+		return c.null(e.Type)
+	case e.Is(true) || e.Is(false):
+		return text(strings.ToUpper(e.Value.String()))
+	}
+	return fill(c.Dialect.Param(e.Type), c.placeholder(e))
+}
+
+func (c *compiler) null(t model.Type) *frag { return fill(c.Dialect.Param(t), text("NULL")) }
+
+func (c *compiler) placeholder(e *expr.Expr) *frag {
+	return &frag{param: &param{name: e.Name, typ: e.Type, slot: e.Slot, literal: e.Value}}
+}
+
+func (c *compiler) rowCount(e *expr.Expr, name string) *frag {
+	f := c.placeholder(e)
+	f.param.name, f.param.typ, f.param.count = name, model.Int64, true
+	return f
+}

@@ -1,0 +1,117 @@
+package sqlgen
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/value"
+)
+
+// Values fill the slots of a statement's parameters and lists. Each has slots of its own, from 0.
+type Values struct {
+	Scalars []value.Value
+	Lists   [][]value.Value // each row after row
+}
+
+// param is one placeholder.
+type param struct {
+	name    string
+	typ     model.Type
+	literal value.Value // NULL where the value comes from a slot or a list
+	slot    int
+	count   bool       // a number of rows
+	list    *expr.List // the list of which this is the cell at index
+	index   int
+	packed  *expr.Expr // the In whose whole list this is
+}
+
+func (p *param) argument(d Dialect, values Values) (any, error) {
+	v := p.literal
+	switch {
+	case p.packed != nil:
+		return pack(p.packed, cells(p.packed.List, values))
+	case p.list != nil:
+		all, width := cells(p.list, values), len(p.list.Types)
+		v = all[min(p.index, len(all)-width+p.index%width)]
+	case v.IsNull():
+		v = values.Scalars[p.slot]
+	}
+	v, err := convert(&p.typ, v)
+	if err != nil {
+		return nil, err
+	}
+	if n, _ := v.Int(); p.count && n < 0 {
+		return nil, fmt.Errorf("%s is not a number of rows", v)
+	}
+	return d.Encode(p.typ, v), nil
+}
+
+func cells(list *expr.List, values Values) []value.Value {
+	if list.Values != nil {
+		return list.Values
+	}
+	return values.Lists[list.Slot]
+}
+
+func convert(t *model.Type, v value.Value) (value.Value, error) {
+	if v.Kind() == value.Int && t.Kind == value.Int {
+		return v, nil
+	}
+	v, err := t.Convert(v)
+	switch {
+	case err != nil:
+		return v, err
+	case v.IsNull():
+		return v, errors.New("NULL is not a value to compare with")
+	case t.Kind == value.Dec:
+		// MySQL would clamp or round it to the type of the parameter.
+		return model.Decimal(t.Scale).Fit(v)
+	}
+	return v, nil
+}
+
+// pack writes a list as Dialect.Unpack reads it.
+func pack(in *expr.Expr, all []value.Value) (string, error) {
+	types := in.List.Types
+	out := append(make([]byte, 0, 8*len(all)), '[')
+	for ; len(all) > 0; all = all[len(types):] {
+		start, possible := len(out), true
+		out = append(out, '[')
+		for i := range types {
+			v, err := convert(&types[i], all[i])
+			if err != nil {
+				return "", err
+			}
+			// A string too long for its attribute matches nothing, and a server might cut it short.
+			size := in.Args[i].Type.Size
+			possible = possible && (v.Kind() != value.String || size == 0 || utf8.RuneCountInString(v.Raw()) <= size)
+			out = append(appendCell(out, types[i], v), ',')
+		}
+		if out = append(out[:len(out)-1], "],"...); !possible {
+			out = out[:start]
+		}
+	}
+	if len(out) > 1 {
+		out = out[:len(out)-1]
+	}
+	return string(append(out, ']')), nil
+}
+
+func appendCell(out []byte, t model.Type, v value.Value) []byte {
+	switch {
+	case t.Kind == value.Bool:
+		v, _ = v.To(value.Int)
+		return append(out, v.String()...)
+	case t.Kind == value.Int && !t.IsUint64():
+		return append(out, v.String()...)
+	case t.Kind == value.Bytes || t.Kind == value.UUID:
+		return append(hex.AppendEncode(append(out, '"'), []byte(v.Raw())), '"')
+	}
+	quoted, _ := json.Marshal(v.String()) // a string always marshals
+	return append(out, quoted...)
+}
