@@ -3,27 +3,12 @@ package engine
 import (
 	"context"
 
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/sqlgen"
 )
 
 // Dialect is all that differs between engines. Its value is immutable.
 type Dialect interface {
-	// Name is mysql, postgres or sqlite.
-	Name() string
-	// Quote quotes one name.
-	Quote(name string) string
-	// Table returns the quoted name of a table. The schema already has its prefix.
-	Table(schema, stored string) string
-	// Placeholder returns the mark of the nth parameter, from 1.
-	Placeholder(n int) string
-	// MaxParams is how many parameters one statement may have.
-	MaxParams() int
-	// Encode returns the driver's argument for NULL or a value of t's kind.
-	Encode(t model.Type, v value.Value) any
-	// Settings makes a SELECT, INSERT, UPDATE or DELETE independent of the session.
-	// Whoever writes a statement calls it; Query and Exec do not.
-	Settings(statement string) string
+	sqlgen.Dialect
 
 	// Traits describes the engine and its driver.
 	Traits() Traits

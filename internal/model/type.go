@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/djgen/djgen/internal/value"
 )
@@ -118,3 +119,6 @@ func (t Type) String() string {
 	}
 	return t.Kind.String()
 }
+
+// TextWidth is the length of a datetime's text, with the decimals that t has.
+func (t Type) TextWidth() int { return len(time.DateTime) + min(t.Scale, 1) + t.Scale }
