@@ -28,6 +28,7 @@ type Config struct {
 	Names  []Name // in the order written
 
 	schema []source
+	python pythonConfig
 }
 
 // Name is an entry of names: the Go name for something such as behavior.Trial.rt. The generator checks both.
@@ -84,8 +85,12 @@ func parseConfig(path, text string) (*Config, diag.List) {
 
 func (c *Config) read(root yamlfile.Node) {
 	const what = "the config"
-	fields := root.Fields(what, "schema", "out", "names")
-	schema := fields.Need("schema", root, what)
+	fields := root.Fields(what, "schema", "out", "names", "python")
+	c.readPython(fields.Get("python"))
+	schema := fields.Get("schema")
+	if !fields.Get("python").Exists() {
+		schema = fields.Need("schema", root, what)
+	}
 	c.schema = c.sources(schema)
 	if schema.Exists() && len(schema.OneOrList()) == 0 {
 		schema.Errorf("schema lists no file or folder")
@@ -136,5 +141,6 @@ func (c *Config) Load() (*model.Pipeline, diag.List) {
 	for _, s := range c.schema {
 		l.path(s)
 	}
+	c.loadPython(l)
 	return l.finish()
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/pysource"
 	"github.com/djgen/djgen/internal/textfile"
 	"github.com/djgen/djgen/internal/yamlfile"
 )
@@ -41,6 +42,7 @@ type loader struct {
 	collections []draftCollections
 	files       map[string]bool // by real path, so that each is read once
 	faults      diag.List
+	python      map[*pysource.Table]*node
 }
 
 func newLoader() *loader { return &loader{linker: newLinker(), files: map[string]bool{}} }
@@ -129,6 +131,7 @@ func (l *loader) text(name, text string) {
 
 func (l *loader) finish() (*model.Pipeline, diag.List) {
 	l.faults = append(l.faults, l.link()...)
+	l.fillContents()
 	l.linkQueries()
 	l.linkCollections()
 	l.faults.Sort()

@@ -191,9 +191,19 @@ func (p *parser) entry(maybeSet bool) Entry {
 	return Entry{key, p.expr()}
 }
 
+// target parses what a for assigns to, and stops before the in.
+func (p *parser) target() Node {
+	if !p.is("*") {
+		return p.primary()
+	}
+	op := p.op()
+	x := p.primary()
+	return &Starred{p.span(op.Offset), op, x}
+}
+
 func (p *parser) clauses() (clauses []Clause) {
 	for p.accept("for") {
-		c := Clause{Target: p.tuple(p.primary)}
+		c := Clause{Target: p.tuple(p.target)}
 		p.expect("in")
 		c.Source = p.operation(levelOr)
 		for p.accept("if") {
