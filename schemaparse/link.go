@@ -181,8 +181,8 @@ func (l *linker) follow(child, parent *node) (*model.Table, error) {
 	if child.cause == nil {
 		child.cause = parent.cause
 	}
-	if parent.table == nil {
-		return nil, definition.ErrReported
+	if parent.cause != nil {
+		return parent.table, definition.ErrReported
 	}
 	return parent.table, nil
 }

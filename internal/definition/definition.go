@@ -22,7 +22,7 @@ var (
 	// ErrUnknownTable is the cause where a reference names no table.
 	ErrUnknownTable = errors.New("unknown table")
 	// ErrReported is what a parent function returns for a table whose fault is reported
-	// elsewhere. Resolve then reports nothing that may follow from it.
+	// elsewhere, with as much of that table as there is. Resolve then reports nothing that may follow from it.
 	ErrReported = errors.New("the parent has a fault")
 )
 

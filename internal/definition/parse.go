@@ -122,7 +122,10 @@ func (p *parser) index() (*Index, error) {
 	index := &Index{Unique: p.keyword("unique")}
 	p.keyword("index")
 	p.accept("(")
-	if inside, _, _ := strings.Cut(p.rest(), ")"); strings.Contains(inside, ".") && !index.Unique {
+	if inside, _, _ := strings.Cut(p.rest(), ")"); strings.Contains(inside, ".") {
+		if index.Unique {
+			return nil, diag.Faultf(start, "a unique index on a JSON path is not supported")
+		}
 		p.faults.Warnf(p.def.text.Pos(start), "an index on a JSON path is not portable, and is left out")
 		return nil, nil
 	}

@@ -53,6 +53,8 @@ type resolver struct {
 	faults diag.List
 	// After a line whose attributes are unknown, a missing attribute is no new fault.
 	lost, keyLost bool
+	// unsoundParent says that the parent at hand has its key, but may lack other attributes.
+	unsoundParent bool
 }
 
 func (r *resolver) pos(offset int) diag.Pos { return r.def.text.Pos(offset) }

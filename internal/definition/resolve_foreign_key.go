@@ -11,7 +11,8 @@ import (
 func (r *resolver) foreignKey(line Line) {
 	written, pos := line.ForeignKey, r.pos(line.Offset)
 	parent, err := r.parent(written.Parent.Text)
-	if err != nil {
+	r.unsoundParent = err != nil
+	if parent == nil {
 		r.report(r.pos(written.Parent.Offset), err)
 		r.lose(line)
 		return
@@ -55,7 +56,7 @@ func (r *resolver) addForeignKey(fk *model.ForeignKey) {
 // project renames the names of a parent's key, all at once, so that two may swap.
 func (r *resolver) project(parent *model.Table, names []string, proj projection) (renamed []string, ok bool) {
 	for _, kept := range proj.kept {
-		if !slices.Contains(names, kept.Text) && parent.Attribute(kept.Text) == nil {
+		if !slices.Contains(names, kept.Text) && parent.Attribute(kept.Text) == nil && !r.unsoundParent {
 			r.report(r.pos(kept.Offset), noAttribute(parent, kept.Text, model.Names(parent.Attributes)))
 		}
 	}
@@ -103,7 +104,9 @@ func (r *resolver) renamedIndex(parent *model.Table, names []string, one rename)
 		r.faults.Warnf(r.pos(one.from.Offset), "%s is not in the key of %s, so renaming it has no effect", diag.Quote(a.Name), parent.Name)
 		return -1, true
 	}
+	if _, misspelt := diag.Nearest(one.from.Text, names); misspelt || !r.unsoundParent {
 	r.report(r.pos(one.from.Offset), noAttribute(parent, one.from.Text, names))
+}
 	return -1, false
 }
 
