@@ -65,9 +65,10 @@ type node struct {
 	translate  func(reference string) (string, error) // if not nil, gives the reference to look up
 	unreadable bool                                   // it has no text, for a reason that is reported
 
-	depth   int      // in the linker's path, from 1, while it is there
-	waiting diag.Pos // the foreign key that it follows then; zero for its master
+	depth   int // in the linker's path, from 1, while it is there
+	waiting int // the offset of the reference that it follows then; -1 for its master
 	done    bool
+	inCycle bool
 	table   *model.Table
 	faults  diag.List
 	cause   *node // nil if it is sound
@@ -156,16 +157,14 @@ func (l *linker) resolve(n *node) {
 	for _, parent := range slices.Backward(def.Parents()) {
 		offsets[parent.Text] = parent.Offset
 	}
+	offsets[definition.Master] = -1
 	n.table, faults = definition.Resolve(n.Draft, def, func(reference string) (*model.Table, error) {
 		parent, err := l.parentOf(n, reference)
 		if err != nil {
 			n.cause = n
 			return nil, err
 		}
-		n.waiting = diag.Pos{}
-		if reference != definition.Master {
-			n.waiting = n.Text.Pos(offsets[reference])
-		}
+		n.waiting = offsets[reference]
 		return l.follow(n, parent)
 	})
 	n.faults = append(n.faults, faults...)
@@ -190,11 +189,12 @@ func (l *linker) follow(child, parent *node) (*model.Table, error) {
 // reportCycle blames the last foreign key of a cycle, but never a part's tie to its master.
 func (l *linker) reportCycle(child *node, cycle []*node) {
 	blamed := child
-	if child.waiting == (diag.Pos{}) && len(cycle) > 1 {
+	if child.waiting < 0 && len(cycle) > 1 {
 		blamed = cycle[len(cycle)-2]
 	}
-	if blamed.cause != blamed {
-		blamed.faults.Errorf(blamed.waiting, "the foreign keys form a cycle: %s", showCycle(cycle, (*node).FullName))
+	if !blamed.inCycle { // a part asks for its master twice
+		blamed.inCycle = true
+		blamed.faults.Errorf(blamed.Text.Pos(blamed.waiting), "the foreign keys form a cycle: %s", showCycle(cycle, (*node).FullName))
 	}
 	child.cause, blamed.cause = blamed, blamed
 }

@@ -76,7 +76,11 @@ func tier(n yamlfile.Node) model.Tier {
 func (l *loader) table(d definition.Draft, key yamlfile.Node, fields yamlfile.Fields) {
 	written := fields.Need("definition", key, d.Name)
 	var ok bool
-	d.Text, ok = written.Text("definition")
+	if written.IsMapping() {
+		written.Errorf(`YAML reads this definition as a mapping; write "definition: |" above it`)
+	} else {
+		d.Text, ok = written.Text("definition")
+	}
 	d.Pos, d.Contents = key.Pos(), contents(fields.Get("contents"))
 	if written.IsFolded() && joinsLines(d.Text) {
 		written.Errorf("> joins the lines of the definition; write |")

@@ -112,9 +112,9 @@ func (r *resolver) cell(row map[string]value.Value, a *model.Attribute, cell Dra
 	case a.Type.Packed && v.Kind() != value.Bytes:
 		err = fmt.Errorf("%s takes the bytes of a DataJoint blob", a.Type)
 	case a.Type.Kind == value.String && v.Kind().Numeric():
-		v, err = a.Type.Fit(value.OfString(v.String()))
+		v, err = fit(a.Type, value.OfString(v.String()))
 	default:
-		v, err = a.Type.Fit(v)
+		v, err = fit(a.Type, v)
 	}
 	if err != nil {
 		r.report(cell.Pos, fmt.Errorf("bad value for %s: %w", diag.Quote(a.Name), err))
@@ -122,4 +122,13 @@ func (r *resolver) cell(row map[string]value.Value, a *model.Attribute, cell Dra
 	}
 	row[a.Name] = v
 	return true
+}
+
+// fit is Type.Fit, but makes 0 of -0, which SQL takes for the same number.
+func fit(t model.Type, v value.Value) (value.Value, error) {
+	v, err := t.Fit(v)
+	if v.Kind() == value.Float && v.Float() == 0 {
+		v = value.OfFloat(0)
+	}
+	return v, err
 }

@@ -15,7 +15,7 @@ import (
 func Parse(text diag.Text) (*Definition, diag.List) {
 	p := parser{def: &Definition{text: text}}
 	err := diag.CheckLength(text.Value)
-	if err == nil && strings.Count(text.Value, "\n")+strings.Count(text.Value, "\r") > 2*maxLines {
+	if err == nil && max(strings.Count(text.Value, "\n"), strings.Count(text.Value, "\r")) > maxLines {
 		err = diag.Faultf(0, "the definition has more than %d lines", maxLines)
 	}
 	if err != nil {
@@ -191,7 +191,7 @@ func (a *Attribute) setDefault(text string) error {
 	}
 	v, err := literal(text, a.Type.Kind)
 	if err == nil {
-		v, err = a.Type.Fit(v)
+		v, err = fit(a.Type, v)
 	}
 	if err != nil {
 		return fmt.Errorf("bad default for %s: %w", diag.Quote(a.Name), err)

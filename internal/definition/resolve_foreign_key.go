@@ -105,8 +105,8 @@ func (r *resolver) renamedIndex(parent *model.Table, names []string, one rename)
 		return -1, true
 	}
 	if _, misspelt := diag.Nearest(one.from.Text, names); misspelt || !r.unsoundParent {
-	r.report(r.pos(one.from.Offset), noAttribute(parent, one.from.Text, names))
-}
+		r.report(r.pos(one.from.Offset), noAttribute(parent, one.from.Text, names))
+	}
 	return -1, false
 }
 

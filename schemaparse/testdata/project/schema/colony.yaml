@@ -1,0 +1,3 @@
+schema: colony
+tables:
+  Cage: {definition: "cage:VARCHAR (8) #as on its label"}
