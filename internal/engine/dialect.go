@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 
+	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/sqlgen"
 )
 
@@ -17,6 +18,23 @@ type Dialect interface {
 	// CheckSession refuses a transaction whose session is unfit for writing.
 	// It is called before the first write, where Traits.Unchecked is set.
 	CheckSession(ctx context.Context, tx *DB) error
+
+	// TableExists returns a probe for a table.
+	TableExists(schema, stored string) Probe
+	// CreateTable returns the steps that create a table, and before it its schema and types.
+	CreateTable(db *DB, t *model.Table) ([]Step, error)
+	// BeforeDDL returns the statements that ready a connection for those steps.
+	BeforeDDL() []string
+
+	// Now returns the SQL for the present in UTC, as an attribute of type t stores it.
+	Now(t model.Type) string
+	// OnDuplicate returns the clause that ends an INSERT, with VALUES or a SELECT, to skip or update duplicates.
+	// A SELECT must end in a WHERE clause and give no column a name that the table has.
+	OnDuplicate(c Conflict) string
+	// PlanKeys says how n rows get their auto-increment attribute.
+	PlanKeys(ctx context.Context, tx *DB, a *model.Attribute, n int) (KeyPlan, error)
+	// PassKey keeps the keys that are assigned later above one that was just inserted.
+	PassKey(ctx context.Context, tx *DB, a *model.Attribute, key uint64) error
 }
 
 // Traits are the facts about an engine that decide how statements are run.
@@ -29,6 +47,10 @@ type Traits struct {
 	ReadersBlock bool
 	// Unchecked says that each write needs a transaction that has passed CheckSession.
 	Unchecked bool
+	// DDLCommits says that DDL cannot be part of a transaction.
+	DDLCommits bool
+	// BatchParams is the number of parameters with which an INSERT is fastest.
+	BatchParams int
 }
 
 // Fault is what a driver's error means.

@@ -42,8 +42,20 @@ func (p *pool) lockWriter(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	case <-time.After(WriteWait):
-		return fmt.Errorf("%w: it has held the write lock for %s; inside a transaction, write through its own handle", ErrRetryable, WriteWait)
+		return fmt.Errorf("%w: it has held the write lock for %s; inside a transaction, use only its own handle", ErrRetryable, WriteWait)
 	}
+}
+
+// awaitWriter bounds the wait of a reader for a lone connection, which its own transaction may hold.
+func (p *pool) awaitWriter(ctx context.Context) error {
+	if len(p.writer) == 0 || p.conns.Stats().MaxOpenConnections != 1 {
+		return nil
+	}
+	err := p.lockWriter(ctx)
+	if err == nil {
+		p.unlockWriter()
+	}
+	return err
 }
 
 func (p *pool) unlockWriter() {

@@ -23,6 +23,7 @@ type call struct {
 	args  []any
 	reads bool // it gives rows
 	plain bool // it is never prepared
+	once  bool // it is not worth a place in the cache
 
 	statement *prepared // held while the rows are open
 	rows      *sql.Rows
@@ -59,7 +60,10 @@ func (db *DB) query(ctx context.Context, text string, args []any, stream bool) (
 		err = ErrOffline
 	default:
 		r.shared = stream
-		if err = db.runInPool(ctx, &r.call); err == nil && stream {
+		if err = db.pool.awaitWriter(ctx); err == nil {
+			err = db.runInPool(ctx, &r.call)
+		}
+		if err == nil && stream {
 			db.pool.track(r)
 		}
 	}
@@ -161,11 +165,11 @@ func (db *DB) run(ctx context.Context, on runner, c *call) error {
 	switch {
 	case err != nil:
 	case p == nil && c.reads:
-		c.rows, err = on.QueryContext(ctx, c.text, c.args...) //nolint:rowserrcheck,sqlclosecheck // Rows does both
+		c.rows, err = on.QueryContext(ctx, c.text, c.args...) //nolint:rowserrcheck // Rows does
 	case p == nil:
 		c.result, err = on.ExecContext(ctx, c.text, c.args...)
 	case c.reads:
-		c.rows, err = p.QueryContext(ctx, c.args...) //nolint:rowserrcheck,sqlclosecheck // Rows does both
+		c.rows, err = p.QueryContext(ctx, c.args...) //nolint:rowserrcheck // Rows does
 	default:
 		c.result, err = p.ExecContext(ctx, c.args...)
 	}
@@ -179,7 +183,7 @@ func (db *DB) run(ctx context.Context, on runner, c *call) error {
 
 // prepare returns a statement for the caller to release, or nil where the text should run as it is.
 func (db *DB) prepare(ctx context.Context, on runner, c *call) (*prepared, error) {
-	switch keep := db.options.Statements >= 0 && len(c.text) <= longestKept; {
+	switch keep := db.options.Statements >= 0 && !c.once && len(c.text) <= longestKept; {
 	case c.plain, !keep && !db.traits.AlwaysPrepare:
 		return nil, nil //nolint:nilnil // no statement is an answer
 	case keep && db.scope != nil:

@@ -58,18 +58,24 @@ func (Dialect) Encode(_ model.Type, v value.Value) any {
 }
 
 // Traits describes the engine. Its text protocol rounds a float to six digits.
-func (Dialect) Traits() engine.Traits { return engine.Traits{AlwaysPrepare: true} }
+func (Dialect) Traits() engine.Traits {
+	return engine.Traits{AlwaysPrepare: true, DDLCommits: true, BatchParams: 4096}
+}
 
 // CheckSession accepts any session, since Settings overrides it.
 func (Dialect) CheckSession(context.Context, *engine.DB) error { return nil }
 
 // Classify says what an error means.
-func (Dialect) Classify(err error, _ string) engine.Fault {
+func (Dialect) Classify(err error, statement string) engine.Fault {
 	e, ok := errors.AsType[*driver.MySQLError](err)
 	if !ok {
 		return engine.Fault{Fatal: errors.Is(err, driver.ErrInvalidConn)}
 	}
 	f := engine.Fault{Code: "MySQL error " + strconv.Itoa(int(e.Number))}
+	if tripsGuard(e, statement) {
+		f.Kind = errOtherKey
+		return f
+	}
 	switch e.Number {
 	case 1022, 1062, 1586:
 		f.Kind = engine.ErrDuplicate

@@ -9,14 +9,18 @@ var settings = [...][2]string{
 	{"group_concat_max_len", "1073741824"},
 }
 
-// MariaDB runs the first comment and MySQL the second. Each skips the other's.
-var forMariaDB, forMySQL = func() (string, string) {
-	var all []string
+func assignments() (all []string) {
 	for _, s := range settings {
 		all = append(all, s[0]+"="+s[1])
 	}
-	return "/*M! SET STATEMENT " + strings.Join(all, ", ") + " FOR */ ", " /*+ SET_VAR(" + strings.Join(all, ") SET_VAR(") + ") */"
-}()
+	return all
+}
+
+// MariaDB runs the first comment and MySQL the second. Each skips the other's.
+var (
+	forMariaDB = "/*M! SET STATEMENT " + strings.Join(assignments(), ", ") + " FOR */ "
+	forMySQL   = " /*+ SET_VAR(" + strings.Join(assignments(), ") SET_VAR(") + ") */"
+)
 
 // Settings makes a statement independent of a session that is the application's.
 func (d Dialect) Settings(statement string) string {

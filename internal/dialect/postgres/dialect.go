@@ -60,7 +60,7 @@ func (Dialect) Encode(_ model.Type, v value.Value) any {
 func (Dialect) Settings(statement string) string { return statement }
 
 // Traits describes the engine.
-func (Dialect) Traits() engine.Traits { return engine.Traits{} }
+func (Dialect) Traits() engine.Traits { return engine.Traits{BatchParams: 4096} }
 
 // CheckSession accepts any session.
 func (Dialect) CheckSession(context.Context, *engine.DB) error { return nil }

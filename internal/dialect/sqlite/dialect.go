@@ -18,7 +18,10 @@ import (
 )
 
 // timeLayout has a fixed width, so that text sorts and compares as time does.
-const timeLayout = "2006-01-02 15:04:05.000000"
+const (
+	timeLayout   = "2006-01-02 15:04:05.000000"
+	wholeSeconds = len("2006-01-02 15:04:05")
+)
 
 // Dialect is the dialect of SQLite.
 type Dialect struct {
@@ -33,7 +36,9 @@ func (Dialect) Name() string { return "sqlite" }
 func (Dialect) Quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
 
 // Table returns the quoted name of a table.
-func (d Dialect) Table(schema, stored string) string { return d.Quote(schema + "." + stored) }
+func (d Dialect) Table(schema, stored string) string { return d.Quote(storedName(schema, stored)) }
+
+func storedName(schema, stored string) string { return schema + "." + stored }
 
 // Placeholder returns the mark of a parameter. Numbered ones take quadratic time to compile and bind.
 func (Dialect) Placeholder(int) string { return "?" }
@@ -72,7 +77,7 @@ func (Dialect) Settings(statement string) string { return statement }
 
 // Traits describes the engine.
 func (d Dialect) Traits() engine.Traits {
-	return engine.Traits{OneWriter: true, ReadersBlock: d.Foreign, Unchecked: d.Foreign}
+	return engine.Traits{OneWriter: true, ReadersBlock: d.Foreign, Unchecked: d.Foreign, BatchParams: 512}
 }
 
 var errNoForeignKeys = errors.New("this SQLite connection does not enforce foreign keys: open it with ?_pragma=foreign_keys(1)")

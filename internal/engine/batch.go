@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"slices"
+
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/value"
+)
+
+const (
+	// batchBytes keeps a batch well within the smallest packet limit in use, 1 MiB.
+	batchBytes = 512 << 10
+	// valueBytes is the most that a parameter takes besides its text.
+	valueBytes = 40
+)
+
+var (
+	errNoDefault = errors.New("it has no default, so it cannot be left out")
+	errNull      = errors.New("it cannot be NULL")
+	keySeed      = maphash.MakeSeed()
+)
+
+// cell says where the value of an attribute comes from. The rows of a batch agree in it.
+type cell uint8
+
+const (
+	given     cell = iota
+	defaulted      // bound, but not assigned to a duplicate
+	present        // the database's clock
+	assigned       // the database's next key
+)
+
+// batcher checks the rows of a source, and gathers as many as one statement can take.
+type batcher struct {
+	dialect    Dialect
+	table      *model.Table
+	source     Source
+	updates    bool
+	mostRows   int
+	keyColumns int
+
+	row     Row
+	cells   []cell // of row
+	waiting bool   // row is checked, and belongs to the next batch
+	ended   bool
+
+	first, rows int    // the batch's place in the source
+	shape       []cell // of the batch
+	args        []any
+	highest     uint64 // of the given auto-increment values
+	keys        map[uint64]struct{}
+}
+
+func newBatcher(db *DB, t *model.Table, source Source, updates bool) *batcher {
+	n := len(t.Attributes)
+	return &batcher{
+		dialect: db.dialect, table: t, source: source, updates: updates,
+		mostRows: max(db.traits.BatchParams/max(n, 1), 1), keyColumns: len(t.Key()),
+		row:   Row{Values: make([]value.Value, n), Default: make([]bool, n)},
+		cells: make([]cell, n), shape: make([]cell, n), args: make([]any, 0, n),
+	}
+}
+
+// next gathers the next batch, which has no rows at the end of the source.
+func (b *batcher) next() error {
+	b.first, b.rows, b.args, b.highest = b.first+b.rows, 0, b.args[:0], 0
+	clear(b.keys)
+	for bytes := 0; ; {
+		if err := b.read(); err != nil || b.ended {
+			return err
+		}
+		for _, v := range b.row.Values {
+			bytes += len(v.Raw()) + valueBytes
+		}
+		if b.rows == 0 {
+			copy(b.shape, b.cells)
+		}
+		if b.repeatsKey() || b.rows > 0 && (b.rows == b.mostRows || bytes > batchBytes || !slices.Equal(b.shape, b.cells)) {
+			return nil
+		}
+		b.add()
+	}
+}
+
+func (b *batcher) read() error {
+	if b.waiting || b.ended {
+		return nil
+	}
+	clear(b.row.Values)
+	clear(b.row.Default)
+	more, err := b.source(b.row)
+	if b.ended = !more; err != nil || b.ended {
+		return err
+	}
+	for i, a := range b.table.Attributes {
+		if b.cells[i], err = b.check(a, &b.row.Values[i], b.row.Default[i]); err != nil {
+			return misfit(a, b.first+b.rows, err)
+		}
+	}
+	b.waiting = true
+	return nil
+}
+
+func misfit(a *model.Attribute, index int, err error) error {
+	return &RowError{Table: a.Table, Attribute: a.Name, Index: index, Count: 1, Err: fmt.Errorf("%w: %w", ErrInvalidValue, err)}
+}
+
+// check makes v what the attribute stores.
+func (b *batcher) check(a *model.Attribute, v *value.Value, leftOut bool) (c cell, err error) {
+	if leftOut {
+		*v = a.Default // bound like any value, so that rows with different gaps share a statement
+	} else if *v, err = a.Type.Fit(*v); err != nil {
+		return given, err
+	}
+	switch {
+	case a.AutoIncrement && (v.IsNull() || *v == value.OfInt(0)):
+		*v = value.Value{}
+		return assigned, nil
+	case leftOut && a.DefaultNow:
+		return present, nil
+	case leftOut && !a.HasDefault():
+		return given, errNoDefault
+	case v.IsNull() && !a.Nullable:
+		return given, errNull
+	case leftOut && b.updates:
+		return defaulted, nil
+	}
+	return given, nil
+}
+
+// repeatsKey reports whether an updating batch may already have the row's key, which not every engine allows.
+func (b *batcher) repeatsKey() bool {
+	if !b.updates || slices.Contains(b.cells, assigned) {
+		return false
+	}
+	var h maphash.Hash
+	h.SetSeed(keySeed)
+	for _, v := range b.row.Values[:b.keyColumns] {
+		if v.Kind() == value.Float && v.Float() == 0 {
+			v = value.OfFloat(0) // -0 is the same key
+		}
+		maphash.WriteComparable(&h, v)
+	}
+	if b.keys == nil {
+		b.keys = map[uint64]struct{}{}
+	}
+	before := len(b.keys)
+	b.keys[h.Sum64()] = struct{}{}
+	return len(b.keys) == before
+}
+
+func (b *batcher) add() {
+	for i, a := range b.table.Attributes {
+		v := b.row.Values[i]
+		if b.cells[i] != present {
+			b.args = append(b.args, b.dialect.Encode(a.Type, v))
+		}
+		if a.AutoIncrement {
+			if n, ok := v.Uint(); ok {
+				b.highest = max(b.highest, n)
+			}
+		}
+	}
+	b.rows++
+	b.waiting = false
+}
