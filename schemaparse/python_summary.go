@@ -213,7 +213,9 @@ func (s *ImportSummary) usefulness(m pysource.Mend) int {
 
 func mendLine(m pysource.Mend, tables int) string {
 	note := "for " + countTables(tables)
-	if m.Others != "" {
+	if m.Others != "" && m.Section == pysource.KeyStubs {
+		note += "; or map it to " + m.Others
+	} else if m.Others != "" {
 		note += "; or " + m.Others
 	}
 	switch m.Section {

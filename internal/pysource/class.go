@@ -124,18 +124,7 @@ func (c *class) setting(name string) object {
 	if late := c.scope.outer.own(c.name()+"."+name, len(c.scope.module.text), nil); late != nil && c.decorated != nil {
 		return late
 	}
-	x := c.attribute(name)
-	property, ok := x.(*function)
-	if !ok {
-		return x
-	}
-	body := property.node.Body
-	if len(body) > 0 && !slices.ContainsFunc(body[:len(body)-1], func(s python.Stmt) bool { _, is := s.(*python.Block); return is }) {
-		if last, ok := body[len(body)-1].(*python.Return); ok {
-			return property.scope.eval(last.X)
-		}
-	}
-	return x
+	return c.member(name)
 }
 
 // parts returns the part classes, inherited ones too.

@@ -2,6 +2,7 @@ package pysource
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/definition"
@@ -29,7 +30,7 @@ func (t *Table) Rows(resolved *model.Table) ([]definition.DraftRow, *diag.Diagno
 		rows = append(rows, r.row(all.items[i], all.at))
 	}
 	if r.why != nil {
-		return nil, &diag.Diagnostic{Pos: r.why.at.pos(), Message: "they need " + r.why.what}
+		return nil, &diag.Diagnostic{Pos: r.why.at.pos(), Message: "they are not literal rows: found " + r.why.what}
 	}
 	return rows, nil
 }
@@ -64,7 +65,7 @@ func (r *rowReader) row(x object, at place) definition.DraftRow {
 			add(key, r.table.Attribute(key), x.values[key])
 		}
 	case text, scalar:
-		r.refuse(unknown{at, "a tuple or a dict for each row"}, at)
+		r.refuse(unknown{at, "a row that is neither a tuple nor a dict"}, at)
 	default:
 		r.refuse(x, at)
 	}
@@ -93,10 +94,19 @@ func (r *rowReader) cell(a *model.Attribute, x object, at place) value.Value {
 	case scalar:
 		return x.Value
 	case text:
-		return value.OfString(x.String())
+		return value.OfString(enumMember(a.Type, x.String()))
 	}
 	r.refuse(x, at)
 	return value.Value{}
+}
+
+// enumMember gives an enum's own spelling of a member, since MySQL takes it in any case.
+func enumMember(t model.Type, written string) string {
+	i := slices.IndexFunc(t.Members, func(m string) bool { return strings.EqualFold(m, written) })
+	if i < 0 || slices.Contains(t.Members, written) {
+		return written
+	}
+	return t.Members[i]
 }
 
 // spend counts a value each time that it is used, since a few names can stand for a huge one.

@@ -75,6 +75,11 @@ func (s *scope) compute(n python.Node) object {
 	case *python.Index:
 		return index(s.eval(n.X), s.eval(n.Index))
 	case *python.Conditional:
+		if truth, known := s.truth(n.Test); known && truth {
+			return s.eval(n.Then)
+		} else if known {
+			return s.eval(n.Else)
+		}
 		return oneOf([]object{s.eval(n.Then), s.eval(n.Else)})
 	case *python.Comprehension:
 		return s.comprehension(n)
@@ -112,7 +117,7 @@ func (s *scope) attribute(owner object, name *python.Name) object {
 			x = owner.spawned(name.ID)
 		}
 	case *class:
-		x = owner.attribute(name.ID)
+		x = owner.member(name.ID)
 	case outside:
 		x = outside(strings.TrimPrefix(string(owner)+"."+name.ID, "."))
 	case stored:
@@ -271,14 +276,32 @@ func (s *scope) operate(at place, x object, op string, y object) object {
 			return &sequence{x.at, x.kind, slices.Concat(x.items, y.items)}
 		}
 	case scalar:
-		a, okA := integer(x)
-		b, okB := integer(y)
-		if i := slices.Index([]string{"+", "-", "*"}, op); okA && okB && i >= 0 {
-			a, b := int64(a), int64(b)
-			return scalar{at, value.OfInt([]int64{a + b, a - b, a * b}[i])}
-		}
+		return arithmetic(at, x, op, y)
 	}
 	return nil
+}
+
+func arithmetic(at place, x object, op string, y object) object {
+	i := slices.Index([]string{"+", "-", "*", "/"}, op)
+	m, okM := integer(x)
+	if n, okN := integer(y); okM && okN && i >= 0 && op != "/" {
+		m, n := int64(m), int64(n)
+		return scalar{at, value.OfInt([]int64{m + n, m - n, m * n}[i])}
+	}
+	a, okA := float(x)
+	b, okB := float(y)
+	if !okA || !okB || i < 0 || op == "/" && b == 0 {
+		return nil
+	}
+	return scalar{at, value.OfFloat([]float64{a + b, a - b, a * b, a / b}[i])}
+}
+
+func float(x object) (float64, bool) {
+	if s, ok := x.(scalar); ok && s.Kind() == value.Float {
+		return s.Float(), true
+	}
+	n, ok := integer(x)
+	return float64(n), ok
 }
 
 func (s *scope) comprehension(n *python.Comprehension) object {

@@ -15,8 +15,7 @@ import (
 type module struct {
 	project  *project
 	key      string // the absolute path, without .py or /__init__.py
-	file     string // as shown in positions; empty for a folder that has no __init__.py
-	relative string // to the folder that was read, with slashes
+	location        // of the file; empty for a folder that has no __init__.py
 	isFolder bool
 	isTest   bool
 	text     string
@@ -47,7 +46,7 @@ func (m *module) pos(offset int) diag.Pos {
 	}
 	m.last.column += utf8.RuneCountInString(m.text[m.last.offset:offset])
 	m.last.offset = offset
-	return diag.Pos{File: m.file, Line: next, Column: m.last.column, Source: m.text[start : m.lines[next]-1]}
+	return diag.Pos{File: m.shown, Line: next, Column: m.last.column, Source: m.text[start : m.lines[next]-1]}
 }
 
 func (m *module) folder() string {
@@ -68,7 +67,7 @@ func (m *module) name() string {
 
 func (p *project) isPackage(dir string) bool {
 	m := p.modules[dir]
-	return m != nil && m.isFolder && m.file != ""
+	return m != nil && m.isFolder && m.shown != ""
 }
 
 // find returns the module that an import in m names, or else its name as an outside one.
@@ -114,7 +113,7 @@ func (m *module) rankRoot(root string, candidate *module) []int {
 			shared++
 		}
 	}
-	return []int{count(candidate.file == ""), count(inPackage), -shared, count(candidate.looksStale()), len(root)}
+	return []int{count(candidate.shown == ""), count(inPackage), -shared, count(candidate.looksStale()), len(root)}
 }
 
 func count(b bool) int {

@@ -33,7 +33,7 @@ type (
 	// function is a def.
 	function struct {
 		node  *python.Func
-		scope *scope // of its body
+		outer *scope
 	}
 	// scalar is None, a boolean, a number, bytes or a date.
 	scalar struct {
@@ -190,7 +190,7 @@ func unreadable(x object, at place) unknown {
 	case outside:
 		return unknown{at, diag.Quote(string(x)) + ", which is not in the source"}
 	case *function:
-		return unknown{x.scope.at(x.node.Name), "the result of a method"}
+		return unknown{x.outer.at(x.node.Name), "the result of a method"}
 	}
 	return unknown{at, "a value of another kind"}
 }

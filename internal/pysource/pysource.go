@@ -70,7 +70,7 @@ const (
 const (
 	Test        Cause = "in a folder of tests"
 	Undecorated Cause = "with no schema decorator"
-	Copy        Cause = "defined in the same words elsewhere"
+	Copy        Cause = "repeated from elsewhere"
 	Excluded    Cause = "excluded by the config"
 	Stubbed     Cause = "replaced by a stub"
 )
@@ -125,14 +125,16 @@ type project struct {
 	options                  Options
 	exclude, mapping, naming settings
 
-	modules map[string]*module   // by key
-	byBase  map[string][]*module // by the last element of the key
-	files   []*module
+	modules    map[string]*module   // by key
+	byBase     map[string][]*module // by the last element of the key
+	files      []*module
+	unreadable []unreadFile
 
 	schemas     map[*result]*schema
 	byFullName  map[string]*Table
 	byName      map[string][]string // the full names of tables and stubs
 	stubs       map[string]bool
+	aliases     map[string][]string
 	depth, work int
 }
 
@@ -153,7 +155,7 @@ func newProject(options Options) *project {
 		options: options,
 		exclude: newSettings(options.Exclude), mapping: newSettings(options.Map), naming: newSettings(options.Schemas),
 		modules: map[string]*module{}, byBase: map[string][]*module{}, schemas: map[*result]*schema{},
-		byFullName: map[string]*Table{}, byName: map[string][]string{}, stubs: map[string]bool{},
+		byFullName: map[string]*Table{}, byName: map[string][]string{}, stubs: map[string]bool{}, aliases: map[string][]string{},
 	}
 	for _, name := range options.Stubs {
 		p.stubs[name] = true
@@ -171,6 +173,10 @@ func (p *project) read() *Source {
 	p.linkTables()
 	for _, m := range p.files {
 		m.reportInvalid()
+	}
+	for _, f := range p.unreadable {
+		fault := &Fault{Message: f.message, Mend: p.exclusion(f.location)}
+		p.Unread = append(p.Unread, &diag.Diagnostic{Pos: f.pos, Message: fault.Error(), Err: fault})
 	}
 	for _, t := range p.Tables {
 		if t.Skipped == "" && t.schema.isGuessed {

@@ -1,8 +1,8 @@
 package pysource
 
 import (
-	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -28,7 +28,7 @@ func (t *Table) Parent(reference string) (string, error) {
 	if name, key, ok := p.mapped(m, spellings); ok {
 		if !p.exists(name) {
 			message := fmt.Sprintf("python.map turns %s into %s, which is not a table", diag.Quote(reference), name)
-			return "", &Fault{Unresolved, message, p.suggest(t, reference, key, name)}
+			return "", &Fault{Unresolved, message, p.correct(t, key, name)}
 		}
 		return name, nil
 	}
@@ -39,40 +39,63 @@ func (t *Table) Parent(reference string) (string, error) {
 	if name := p.stubFor(spellings); name != "" {
 		return name, nil
 	}
+	if len(spellings) == 1 && p.exists(reference) { // schema.Table, as DataJoint's describe writes it
+		return reference, nil
+	}
 	message := "cannot find the table " + diag.Quote(reference)
 	if last := spellings[len(spellings)-1]; last != reference {
 		message += ", which is " + last
 	}
-	return "", &Fault{Unresolved, message, p.suggest(t, reference, "", spellings[len(spellings)-1])}
+	return "", &Fault{Unresolved, message, p.suggest(t, reference, spellings[len(spellings)-1])}
 }
 
-// meaning evaluates a reference where DataJoint does: beside the decorator, or else in a linking module.
+// meaning evaluates a reference as DataJoint would.
 func (t *Table) meaning(reference string) object {
 	names := strings.Split(reference, ".")
-	s := t.context.scope.outer
-	x := s.lookup(names[0], t.context.node.To)
-	if x == nil { // a schema that is activated later sees the whole module
-		x = s.lookup(names[0], len(s.module.text))
-	}
-	if x == nil || isNone(x) {
-		var linked []object
-		for _, m := range t.schema.linking {
-			if y := m.attribute(names[0], nil); y != nil {
-				linked = append(linked, y)
-			}
-		}
-		if x = s.module.spawned(names[0]); linked != nil {
-			x = oneOf(linked)
-		}
-	}
 	var all []object
-	for _, x := range alternatives(x) {
+	for _, x := range alternatives(t.lookup(names[0])) {
 		for _, name := range names[1:] {
-			x = s.attribute(byName(x), &python.Name{ID: name})
+			if c, ok := x.(*class); ok && c.hasPart(name) {
+				x = byName(c) // a part that is inherited has several masters
+			}
+			x = t.class.scope.attribute(x, &python.Name{ID: name})
 		}
 		all = append(all, x)
 	}
 	return oneOf(all)
+}
+
+func (c *class) hasPart(name string) bool {
+	return c.table != nil && slices.ContainsFunc(c.table.parts, func(part *Table) bool { return part.class.name() == name })
+}
+
+// lookup finds the first name of a reference: beside the decorator, or else in a linking module. It may give nil.
+func (t *Table) lookup(name string) object {
+	if name == "self" {
+		return t.class
+	}
+	s := t.context.scope.outer
+	x := s.lookup(name, t.context.node.To)
+	if x == nil { // a schema that is activated later sees the whole module
+		x = s.lookup(name, len(s.module.text))
+	}
+	if x != nil && !isNone(x) {
+		return x
+	}
+	var linked []object
+	for _, m := range t.schema.linking {
+		if y := m.attribute(name, nil); y != nil {
+			linked = append(linked, y)
+		}
+	}
+	if linked != nil {
+		return oneOf(linked)
+	}
+	// DataJoint reads no definition of a table that exists, so old code names modules that it does not import.
+	if sibling := s.module.project.modules[filepath.Join(s.module.folder(), name)]; sibling != nil {
+		return sibling
+	}
+	return s.module.spawned(name)
 }
 
 func isNone(x object) bool {
@@ -149,33 +172,4 @@ func (p *project) stubFor(spellings []string) string {
 		return stubs[0]
 	}
 	return ""
-}
-
-// suggest finds the tables that a reference may mean, given what is known of its name, and the key that maps it wrongly.
-func (p *project) suggest(t *Table, reference, key, known string) Mend {
-	from, table := split(known)
-	hint := outside(from).last()
-	candidates := slices.DeleteFunc(slices.Clone(p.byName[table]), func(name string) bool { return name == t.FullName() })
-	if len(candidates) == 0 {
-		master, _, _ := strings.Cut(table, ".")
-		return Mend{Section: KeyStubs, Key: strings.TrimPrefix(hint+"."+master, ".")}
-	}
-	slices.SortStableFunc(candidates, func(a, b string) int {
-		likeness := func(name string) int {
-			schemaName, _, _ := strings.Cut(name, ".")
-			like := strings.ToLower(cmp.Or(hint, table))
-			return 4*count(schemaName == like) + 2*count(strings.Contains(like, schemaName) || strings.Contains(schemaName, like)) + count(schemaName == t.Schema)
-		}
-		return likeness(b) - likeness(a)
-	})
-	mend := Mend{Section: KeyMap, Key: reference}
-	// Where a whole module is missing, one line mends all its tables.
-	if written, own := split(reference); written != "" && own == table && key == "" {
-		mend.Key = written
-		for i, name := range candidates {
-			candidates[i], _, _ = strings.Cut(name, ".")
-		}
-	}
-	mend.Value, mend.Others = candidates[0], strings.Join(candidates[1:min(len(candidates), 4)], ", ")
-	return mend
 }

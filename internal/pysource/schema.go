@@ -33,7 +33,9 @@ func (m *module) followCalls() {
 		m.project.work = 0
 		method, isMethod := call.Func.(*python.Attribute)
 		if isMethod && method.Name.ID == "activate" && !m.isTest {
-			m.activate(m.scope.eval(method.X), call)
+			for _, owner := range alternatives(m.scope.eval(method.X)) {
+				m.activate(owner, call)
+			}
 		} else if len(call.Args) > 0 && isCalledSchema(call.Func) && dotted(call.Args[0]) != "" {
 			if c, ok := m.scope.eval(call.Args[0]).(*class); ok && c.scope.module == m {
 				c.decorated = call.Func
@@ -106,7 +108,7 @@ func (c *class) schema() *schema {
 			case isResult && (isCalledSchema(n) || isCalledSchema(r.call.Func) || len(decorators) == 1):
 				likely = p.named(r)
 			case isCalledSchema(n):
-				likely = c.scope.module.foreignSchema(x)
+				likely = c.scope.module.foreignSchema(x, dotted(n))
 			}
 		}
 	}
@@ -114,8 +116,11 @@ func (c *class) schema() *schema {
 }
 
 // foreignSchema names a schema object whose making is not in the source after the module that it comes from.
-func (m *module) foreignSchema(x object) *schema {
+func (m *module) foreignSchema(x object, written string) *schema {
 	from := m.name()
+	if end := strings.LastIndexByte(written, '.'); end > 0 {
+		from = written[:end]
+	}
 	if name, ok := x.(outside); ok && name.last() != string(name) {
 		from = strings.TrimSuffix(string(name), "."+name.last())
 	} else if name, ok := x.(stored); ok { // of a virtual module

@@ -71,9 +71,9 @@ func (s *scope) declare(body []python.Stmt, in *branch) {
 			c := s.newClass(n)
 			bind(n.Name.ID, func() object { return c })
 		case *python.Func:
-			f := &function{n, s.inner()}
-			f.scope.inFunction = true
-			f.scope.declare(n.Body, nil)
+			f, body := &function{n, s}, s.inner()
+			body.inFunction = true
+			body.declare(n.Body, nil) // for the tables in it
 			bind(n.Name.ID, func() object { return f })
 		case *python.Block:
 			s.block(n, in)
@@ -258,7 +258,7 @@ func (s *scope) own(name string, offset int, seen map[*module]bool) object {
 
 func isInSource(x object) bool {
 	switch x.(type) {
-	case unknown, outside:
+	case unknown, outside, stored:
 		return false
 	}
 	return true

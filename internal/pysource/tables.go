@@ -9,6 +9,7 @@ import (
 
 	"github.com/djgen/djgen/internal/definition"
 	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/model"
 )
 
@@ -80,7 +81,7 @@ func (p *project) newTable(c, context *class, s *schema, name string, tier model
 		t.fail(c.at(), NoDefinition, t.Stub(), "%s has no definition", name)
 	default:
 		why := unreadable(x, placeOf(x, c.at()))
-		t.fail(why.at, NoDefinition, t.Stub(), "the definition of %s is not a literal: it needs %s", name, why.what)
+		t.fail(why.at, NoDefinition, t.Stub(), "the definition of %s is not a literal: found %s", name, why.what)
 	}
 	return t
 }
@@ -102,17 +103,17 @@ func (t *Table) skip(cause Cause) {
 func (p *project) settleDuplicates() {
 	masters := slices.DeleteFunc(slices.Clone(p.Tables), func(t *Table) bool { return t.master != nil || t.Skipped != "" })
 	imported := p.importCounts()
-	rank := func(t *Table) []int {
+	ranks := map[*Table][]int{} // within a file the first wins, as the one that Python declares
+	for _, t := range masters {
 		m := t.class.scope.module
-		return []int{count(t.Fault != nil), count(m.looksStale()), -imported[m], len(m.relative)}
+		p.work = 0
+		ranks[t] = []int{count(t.Fault != nil || t.isPlaceholder()), count(m.looksStale()), -imported[m], len(m.relative)}
 	}
 	slices.SortStableFunc(masters, func(a, b *Table) int {
-		if a.class.scope.module == b.class.scope.module && (a.Fault == nil) == (b.Fault == nil) {
-			return 0 // Python declares the first, and takes the second for the same table
-		}
-		return slices.Compare(rank(a), rank(b))
+		return slices.Compare(ranks[a], ranks[b])
 	})
 	for _, t := range masters {
+		p.work = 0
 		switch first := p.byFullName[t.FullName()]; {
 		case p.stubs[t.FullName()]:
 			if !slices.ContainsFunc(t.family(), func(t *Table) bool { return t.Fault != nil }) {
@@ -123,6 +124,8 @@ func (p *project) settleDuplicates() {
 			for _, member := range t.family() {
 				p.byFullName[member.FullName()] = member
 			}
+		case t.isPlaceholder():
+			t.extend(first)
 		case slices.EqualFunc(first.family(), t.family(), sameWords):
 			t.skip(Copy)
 		default:
@@ -149,10 +152,33 @@ func sameWords(a, b *Table) bool {
 		slices.Equal(strings.Fields(a.Text.Value), strings.Fields(b.Text.Value))
 }
 
+// isPlaceholder reports whether the class only stands for a table that is defined elsewhere.
+func (t *Table) isPlaceholder() bool {
+	x := t.class.setting("definition")
+	u, _ := x.(unknown)
+	return x == nil || isNone(x) || u.what == python.Describe(&python.Ellipsis{}) || same(x, text{{}})
+}
+
+// extend gives the parts of a placeholder to the table that it stands for.
+func (t *Table) extend(master *Table) {
+	t.Skipped, t.Fault = Copy, nil
+	byFullName := t.class.scope.module.project.byFullName
+	for _, part := range t.parts {
+		switch first := byFullName[part.FullName()]; {
+		case first == nil:
+			part.master, byFullName[part.FullName()] = master, part
+		case part.isPlaceholder() || sameWords(first, part):
+			part.Skipped, part.Fault = Copy, nil
+		default:
+			part.yield(first)
+		}
+	}
+}
+
 // yield leaves a table out for another of its name.
 func (t *Table) yield(first *Table) {
 	m := t.class.scope.module
-	mend := Mend{Section: KeyExclude, Key: m.relative}
+	mend := m.project.exclusion(m.location)
 	if m == first.class.scope.module {
 		mend = t.Stub()
 	}

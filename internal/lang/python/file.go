@@ -158,13 +158,15 @@ func (o *outliner) compound(p *parser, n line, decorators []Node) Stmt {
 	block := &Block{Span: span, Keyword: keyword, Body: body}
 	switch keyword {
 	case "def":
-		return &Func{span, p.name(), body}
+		return &Func{span, p.name(), decorators, body}
 	case "class":
 		class := &Class{Span: span, Name: p.name(), Decorators: decorators, Body: body}
 		if p.is("(") {
 			class.Bases = p.call(class.Name).Args
 		}
 		return class
+	case "if", "elif":
+		block.Test = p.expr()
 	case "for":
 		block.Target = p.tuple(p.target)
 	}
@@ -181,6 +183,14 @@ func (p *parser) simple() []Stmt {
 		if p.advance(); !p.closing() {
 			x := p.tuple(p.item)
 			parsed = []Stmt{&Return{p.span(from), x}}
+		}
+	case first == "yield":
+		if p.advance(); p.is("from") {
+			x := p.starred()
+			parsed = []Stmt{&Yield{p.span(from), x}}
+		} else if !p.closing() {
+			x := p.tuple(p.item)
+			parsed = []Stmt{&Yield{p.span(from), x}}
 		}
 	case isCompound(first):
 		p.failf(from, `the %s statement has no ":"`, first)

@@ -31,6 +31,8 @@ type (
 	}
 	// Return is a return statement that has a value.
 	Return Eval
+	// Yield is a yield statement that has a value. For yield from, X is a *Starred.
+	Yield Eval
 	// Class is a class definition.
 	Class struct {
 		Span
@@ -42,13 +44,15 @@ type (
 	// Func is a function definition.
 	Func struct {
 		Span
-		Name *Name
-		Body []Stmt
+		Name       *Name
+		Decorators []Node
+		Body       []Stmt
 	}
 	// Block is one clause of any other compound statement, such as if, else, try or for.
 	Block struct {
 		Span
 		Keyword string
+		Test    Node // of an if or an elif
 		Target  Node // of a for
 		Body    []Stmt
 	}
