@@ -74,12 +74,14 @@ func (p *parser) startsOperand(ahead int) bool {
 		return t.kind != tokEnd && t.kind != tokPath
 	case t.text == "not":
 		return !continuations[after]
-	case t.text == "order":
-		return after != "by"
-	case t.text == "mod" && p.peek(ahead+1).row:
+	case t.text == "order" && after == "by":
+		return false
+	case t.text == "case" || t.text == "interval" || t.text == "mod" && p.peek(ahead+1).row:
 		return true
+	case continuations[t.text]:
+		return p.spellsAttribute(t) && !p.startsValue(ahead+1)
 	}
-	return !continuations[t.text] || p.spellsAttribute(t) && !p.startsValue(ahead+1)
+	return p.namesAttribute(t) || constant(t.text) != nil || after == "(" || p.peek(ahead+1).kind == tokString
 }
 
 // startsValue is startsOperand for the tokens that need no look further ahead.
