@@ -1,6 +1,8 @@
 package query
 
 import (
+	"fmt"
+
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/expr"
@@ -14,6 +16,7 @@ type selection struct {
 	base     *algebra.Node
 	terms    []*expr.Expr
 	semantic bool
+	steps    int // operators that have replaced base
 	// outer, if set, selects the rows that base stands for. Only a Top needs them.
 	outer *selection
 }
@@ -22,6 +25,16 @@ func (s *selection) add(term *expr.Expr, err error) error {
 	s.terms = append(s.terms, term)
 	return err
 }
+
+// step returns the rows for an operator that builds on them, and bounds how many such follow each other.
+func (s *selection) step() (*algebra.Node, error) {
+	if s.steps++; s.steps > expr.MaxDepth {
+		return nil, errTooDeep
+	}
+	return s.rows()
+}
+
+var errTooDeep = fmt.Errorf("%w: its operators are chained deeper than the limit of %d", expr.ErrTooLarge, expr.MaxDepth)
 
 // rows applies the conditions.
 func (s *selection) rows() (q *algebra.Node, err error) {

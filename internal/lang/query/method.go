@@ -22,7 +22,7 @@ func (r *reader) method(m *python.Attribute, call *python.Call) (*algebra.Node, 
 		return nil, diag.Faultf(m.Name.From, "unknown method %s: a query has %s", diag.Quote(name), strings.Join(known, ", "))
 	}
 	if r.methods++; r.methods > expr.MaxDepth {
-		return nil, diag.Faultf(m.Name.From, "%w: its methods are chained deeper than the limit of %d", expr.ErrTooLarge, expr.MaxDepth)
+		return nil, diag.At(m.Name.From, errTooDeep)
 	}
 	defer func() { r.methods-- }()
 	q, err := r.applyMethod(name, m.X, call)

@@ -144,7 +144,7 @@ func (r *reader) firstOperand(run *python.Binary) (q *algebra.Node, done int, er
 
 // combine joins or unites the rows selected so far with another query.
 func (r *reader) combine(s *selection, op python.Op, operand python.Node) error {
-	a, err := s.rows()
+	a, err := s.step()
 	if err != nil {
 		return err
 	}

@@ -234,7 +234,7 @@ func TestConfinedTextCannotReachATable(t *testing.T) {
 		"»U('rig') & Rig":                 confined,
 		"»'rig IS NULL' & Rig":            confined,
 		"'rig IN (»SELECT rig FROM rig)'": "subquery",
-		"'»Rig.room = 1'":                 "unknown attribute",
+		"'»Trial.score = 1'":              "unknown attribute",
 	})
 }
 

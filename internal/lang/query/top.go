@@ -14,7 +14,7 @@ func (r *reader) top(s *selection, call *python.Call) error {
 	if err != nil {
 		return err
 	}
-	q, err := s.rows()
+	q, err := s.step()
 	if err != nil {
 		return err
 	}
