@@ -47,6 +47,16 @@ func Math(op Op, x *Expr) *Expr {
 	return Guard(Compare(OpGt, x, Float(0)), result)
 }
 
+// Unguarded applies a function of floats to arguments that the caller keeps inside its domain.
+// It writes each argument once, where Math and Pow repeat them in their guards.
+func Unguarded(op Op, args ...*Expr) *Expr {
+	floats := make([]*Expr, len(args))
+	for i, a := range args {
+		floats[i] = floatArg(op, a)
+	}
+	return node(op, model.Float64, floats...)
+}
+
 // Atan2 is the angle of the point (x, y).
 func Atan2(y, x *Expr) *Expr {
 	return node(OpAtan2, model.Float64, floatArg(OpAtan2, y), floatArg(OpAtan2, x))
