@@ -109,7 +109,9 @@ func (d Dialect) comments(db *engine.DB, t *model.Table) (steps []engine.Step) {
 	}
 	add("TABLE "+db.Table(t), t.Comment)
 	for _, a := range engine.Columns(t) {
-		add("COLUMN "+db.Table(t)+"."+d.Quote(a.Name), engine.ColumnComment(a))
+		if a.Origin == a { // nor inherited columns
+			add("COLUMN "+db.Table(t)+"."+d.Quote(a.Name), engine.ColumnComment(a))
+		}
 	}
 	return steps
 }
@@ -118,6 +120,7 @@ func (d Dialect) column(a *model.Attribute, typeName string) string {
 	name := d.Quote(a.Name)
 	line := name + " " + typeName
 	switch {
+	case a.Nullable && a.Origin != a: // DataJoint spells out only a default that the definition does
 	case a.Nullable:
 		line += " DEFAULT NULL"
 	case a.DefaultNow:
