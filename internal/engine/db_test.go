@@ -78,7 +78,7 @@ func TestNoErrorShowsAPassword(t *testing.T) {
 			check(t, scheme+"://nobody:"+password+"@"+place)
 		}
 		for _, url := range []string{
-			"nobody:secret@" + place, "secret://" + place, scheme + ":nobody:secret@" + place,
+			"nobody:secret@" + place, "secret://" + place, "sqlite://nobody:secret@" + place, scheme + ":nobody:secret@" + place,
 			scheme + "://nobody:secret@" + place + "?sslmode=bad&tls=bad",
 			scheme + "://nobody@" + place + "?password=secret&connect_timeout=bad",
 		} {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/djgen/djgen/internal/dbtest"
 	"github.com/djgen/djgen/internal/engine"
@@ -37,6 +38,42 @@ func TestACutInsertLeavesAllOrNothing(t *testing.T) {
 		wantCount(t, db, table, 0)
 		fill(t, db, table, 20_000)
 		wantCount(t, db, table, 20_000)
+	})
+}
+
+func TestIdleConnectionsThatWereCutAreReplaced(t *testing.T) {
+	dbtest.EachServer(t, func(t *testing.T, e dbtest.Engine) {
+		proxy := e.Proxy(t)
+		db := open(t, proxy.Engine, engine.Options{})
+		table := declare(t, db, "Item", itemDefinition)
+		proxy.Cut()
+		time.Sleep(50 * time.Millisecond) // for the news to arrive
+		must(t, insert(t, db, table, "1"))
+		wantCount(t, db, table, 1)
+	})
+}
+
+func TestConcurrentWritersInsideStreamsDoNotWaitForEachOther(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		db := open(t, e, engine.Options{MaxConns: 2})
+		table := declare(t, db, "Item", itemDefinition)
+		var wg sync.WaitGroup
+		for worker := range 16 {
+			wg.Go(func() {
+				for i := range 20 {
+					rows, err := db.Query(t.Context(), "SELECT 1 UNION SELECT 2", nil)
+					if err == nil {
+						err = errors.Join(rawInsert(t, db, table, worker*20+i), rows.Close())
+					}
+					if err != nil {
+						t.Error(err)
+						return
+					}
+				}
+			})
+		}
+		wg.Wait()
+		wantCount(t, db, table, 16*20)
 	})
 }
 

@@ -102,13 +102,17 @@ func (in *inserter) bisect(ctx context.Context, tx *DB, from, to int, skips bool
 	return err
 }
 
-// duplicates says what the statement does with them. Where the caller wants the assigned
-// keys, it refuses them, since no engine tells in a like way which rows it skipped.
+// duplicates says what the batch's statement does with them.
 func (in *inserter) duplicates() Duplicates {
-	if in.options.Assigned != nil && slices.Contains(in.shape, assigned) && (in.auto.Key || in.options.Duplicates == Skip) {
+	d := in.options.Duplicates
+	switch {
+	case !slices.Contains(in.shape, assigned):
+	case d == Update && in.auto.Key: // a new key must never change an old row
+		return Refuse
+	case d == Skip && in.options.Assigned != nil: // the statement would not tell which rows it skipped
 		return Refuse
 	}
-	return in.options.Duplicates
+	return d
 }
 
 // write inserts some of the batch's rows with one statement.

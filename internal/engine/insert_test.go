@@ -164,6 +164,18 @@ func TestAssignedKeysFollowTheServersStep(t *testing.T) {
 	wantRows(t, db, table, keys...)
 }
 
+func TestAssignedKeysPassThoseOfOtherTools(t *testing.T) {
+	eachHandle(t, func(t *testing.T, db *engine.DB) {
+		for _, duplicates := range []engine.Duplicates{engine.Refuse, engine.Skip, engine.Update} {
+			table := declare(t, db, fmt.Sprint("Item", duplicates), "id : int32 auto_increment\n---\nname = 'theirs' : varchar(8)")
+			must(t, errors.Join(rawInsert(t, db, table, 1), rawInsert(t, db, table, 5)))
+			_, err := db.Insert(t.Context(), table, rowsOf("0|ours"), engine.InsertOptions{Duplicates: duplicates})
+			must(t, err)
+			wantRows(t, db, table, "1|theirs", "5|theirs", "6|ours")
+		}
+	})
+}
+
 func TestKeysAreNotReusedAndRunOut(t *testing.T) {
 	eachHandle(t, func(t *testing.T, db *engine.DB) {
 		table := declare(t, db, "Item", "id : int8 auto_increment")

@@ -36,6 +36,7 @@ func (p *pool) lockWriter(ctx context.Context) error {
 	if p.writer == nil {
 		return nil
 	}
+	p.makeRoom() // the writer before us may be waiting for the connection of our stream
 	select {
 	case p.writer <- struct{}{}:
 		return nil

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -24,21 +25,34 @@ func (d Dialect) OnDuplicate(c engine.Conflict) string { return c.OnConflict(d) 
 // sequence names the sequence of column $2 in table $1. OFFSET keeps it from being looked up for each row.
 const sequence = "(SELECT pg_get_serial_sequence($1, $2)::regclass AS s OFFSET 0) AS q"
 
-// PlanKeys takes them from the column's sequence.
-func (Dialect) PlanKeys(ctx context.Context, tx *engine.DB, a *model.Attribute, n int) (plan engine.KeyPlan, err error) {
-	rows, err := tx.QueryBrief(ctx, "SELECT nextval(s) FROM "+sequence+", generate_series(1, $3::bigint)", []any{tx.Table(a.Table), a.Name, int64(n)})
-	if err != nil {
-		return plan, err
-	}
-	defer rows.Close()
-	plan.Reserved = make([]uint64, n)
-	for i := 0; rows.Next(); i++ {
-		if err := rows.Scan(&plan.Reserved[i]); err != nil {
-			return plan, err
+// PlanKeys takes them from the column's sequence, which other tools may have left behind the table.
+func (d Dialect) PlanKeys(ctx context.Context, tx *engine.DB, a *model.Attribute, n int) (engine.KeyPlan, error) {
+	keys, highest, err := d.reserve(ctx, tx, a, n)
+	if err == nil && keys[0] <= highest {
+		if err = d.PassKey(ctx, tx, a, highest); err == nil {
+			keys, _, err = d.reserve(ctx, tx, a, n)
 		}
 	}
-	slices.Sort(plan.Reserved)
-	return plan, rows.Err()
+	return engine.KeyPlan{Reserved: keys}, err
+}
+
+// reserve returns n values of the sequence in order, and the highest in the table.
+func (d Dialect) reserve(ctx context.Context, tx *engine.DB, a *model.Attribute, n int) (keys []uint64, highest uint64, err error) {
+	table := tx.Table(a.Table)
+	query := "SELECT nextval(s), (SELECT greatest(max(" + d.Quote(a.Name) + "), 0) FROM " + table + ") FROM " + sequence + ", generate_series(1, $3::bigint)"
+	rows, err := tx.QueryBrief(ctx, query, []any{table, a.Name, int64(n)})
+	if err != nil {
+		return nil, 0, err
+	}
+	defer rows.Close()
+	keys = make([]uint64, n)
+	for i := 0; rows.Next(); i++ {
+		if err := rows.Scan(&keys[i], &highest); err != nil {
+			return nil, 0, fmt.Errorf("the column has no sequence of positive numbers: %w", err)
+		}
+	}
+	slices.Sort(keys)
+	return keys, highest, rows.Err()
 }
 
 // PassKey moves the sequence up to a key. A setval could move it back past a rival's nextval,

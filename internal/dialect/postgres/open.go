@@ -3,6 +3,7 @@ package postgres
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"database/sql"
 	"fmt"
 	"maps"
@@ -41,7 +42,16 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	}
 	maps.DeleteFunc(config.RuntimeParams, func(name, _ string) bool { return settings[strings.ToLower(name)] != "" })
 	maps.Copy(config.RuntimeParams, settings)
-	return engine.Own(ctx, Dialect{}, stdlib.OpenDB(*config), o)
+	return engine.Own(ctx, Dialect{}, stdlib.OpenDB(*config, stdlib.OptionShouldPing(shouldPing)), o)
+}
+
+// shouldPing doubts a connection that has been idle a while, as the driver does, and one that the server has hung up.
+func shouldPing(_ context.Context, p stdlib.ShouldPingParams) bool {
+	conn := p.Conn.PgConn().Conn()
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
+	return p.IdleDuration > time.Second || !isQuiet(conn)
 }
 
 // Wrap returns a handle on the application's pool, whose sessions it leaves as they are.

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"net/url"
+	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -19,8 +20,9 @@ const memory = ":memory:"
 // Open opens sqlite:FILE, and creates the file if it is missing. sqlite::memory: lasts until Close.
 func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, error) {
 	scheme, file, _ := strings.Cut(address, ":")
-	if !strings.EqualFold(scheme, "sqlite") || file == "" || strings.Contains(filepath.Base(file), "?") {
-		return nil, fmt.Errorf("%w: write sqlite:FILE or sqlite::memory:, with no parameters", engine.ErrURL)
+	hasUser := strings.HasPrefix(file, "//") && !strings.HasPrefix(file, "///") && strings.Contains(file, "@")
+	if !strings.EqualFold(scheme, "sqlite") || file == "" || hasUser || strings.Contains(filepath.Base(file), "?") {
+		return nil, fmt.Errorf("%w: write sqlite:FILE or sqlite::memory:, with no user and no parameters", engine.ErrURL)
 	}
 	name := memory
 	if file == memory {
@@ -28,8 +30,11 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	} else {
 		// Later connections must find the same file, wherever the program has moved.
 		path, err := filepath.Abs(strings.TrimPrefix(file, "//"))
+		if err == nil {
+			_, err = os.Stat(filepath.Dir(path)) // SQLite would not name the cause
+		}
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("%s: %w", file, err)
 		}
 		name = (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 	}
@@ -43,7 +48,7 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	}
 	if err != nil {
 		_ = conns.Close()
-		return nil, fmt.Errorf("%s: %w", filepath.Base(file), err)
+		return nil, fmt.Errorf("%s: %w", file, err)
 	}
 	return db, nil
 }
