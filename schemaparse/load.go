@@ -11,6 +11,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/diag"
@@ -135,5 +136,6 @@ func (l *loader) finish() (*model.Pipeline, diag.List) {
 	l.linkQueries()
 	l.linkCollections()
 	l.faults.Sort()
-	return l.pipeline(), l.faults
+	// An alias has its anchor's faults again.
+	return l.pipeline(), slices.CompactFunc(l.faults, func(a, b *diag.Diagnostic) bool { return a.Pos == b.Pos && a.Message == b.Message })
 }

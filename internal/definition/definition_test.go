@@ -159,6 +159,7 @@ func TestEachLimitIsExact(t *testing.T) {
 		1017: func(n int) string { return "---\n" + lines("a%d : int8", n) },
 		1018: func(n int) string { return "a : int8 # " + strings.Repeat("é", n) }, // after :int8:
 		2048: func(n int) string { return "# " + strings.Repeat("é", n) + "\na : int8" },
+		8192: func(n int) string { return "a : int8\nindex (a" + strings.Repeat(" ", n-9) + ")" },
 		10_000: func(n int) string {
 			return strings.Repeat("\r\n", n-1) + "a : int8\r\n"
 		},

@@ -11,7 +11,11 @@ import (
 	"github.com/djgen/djgen/internal/value"
 )
 
-const maxLines = 10_000
+const (
+	maxLines = 10_000
+	// maxListLine bounds the faults on one line, each of which repeats the line.
+	maxListLine = 8 << 10
+)
 
 // MySQL's limits, which are the lowest of any engine.
 const (

@@ -62,6 +62,8 @@ func (p *parser) line(first bool) {
 	case p.sees("---") || p.sees("___"):
 		p.divider()
 		return
+	case len(p.rest()) > maxListLine && (p.sees("->") || p.sees("(") || p.seesIndex()):
+		err = diag.Faultf(p.at, "a foreign key or an index has more than %d bytes", maxListLine)
 	case p.sees("->") || p.sees("("):
 		line.ForeignKey, err = p.foreignKey()
 	case p.seesIndex():
