@@ -120,6 +120,9 @@ func (l *linker) link() diag.List {
 	for _, name := range slices.Sorted(maps.Keys(l.refusals)) {
 		faults = append(faults, l.refusals[name])
 	}
+	if len(l.nodes) > maxTables {
+		l.refuseAll(l.nodes[maxTables])
+	}
 	for _, n := range l.nodes {
 		l.visit(n)
 	}
@@ -130,6 +133,16 @@ func (l *linker) link() diag.List {
 		}
 	}
 	return faults
+}
+
+// maxTables bounds how deep visit can go.
+const maxTables = 50_000
+
+func (l *linker) refuseAll(excess *node) {
+	excess.faults.Errorf(excess.Pos, "the pipeline has more than %d tables", maxTables)
+	for _, n := range l.nodes {
+		n.done, n.cause = true, excess
+	}
 }
 
 func (l *linker) visit(n *node) {

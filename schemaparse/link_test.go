@@ -59,3 +59,13 @@ func TestLinkLeavesOutFaultyDraftsAndTheirDescendants(t *testing.T) {
 		t.Errorf("%v does not wrap the parent function's error", failures[0].Errors[0])
 	}
 }
+
+func TestTooManyTablesAreRefused(t *testing.T) {
+	var drafts []definition.Draft
+	for i := range maxTables + 1 {
+		drafts = append(drafts, draft(fmt.Sprint("s.T", i), fmt.Sprint("-> T", i+1)))
+	}
+	if _, failures, faults := Link(drafts, nil); len(failures) != len(drafts) || faults.Error() != "the pipeline has more than 50000 tables" {
+		t.Errorf("got %d failures, and %.100s", len(failures), faults)
+	}
+}

@@ -22,8 +22,9 @@ func (r *resolver) foreignKey(line Line) {
 		r.faults.Errorf(r.pos(written.Parent.Offset), "%s has no key for a foreign key to refer to", parent.Name)
 		return
 	}
-	names, ok := model.Names(key), true
+	names := model.Names(key)
 	for _, proj := range written.projections {
+		var ok bool
 		if names, ok = r.project(parent, names, proj); !ok {
 			r.lose(line)
 			return

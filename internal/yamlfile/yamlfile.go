@@ -8,6 +8,7 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
 
@@ -106,17 +107,31 @@ func (f *File) syntaxError(err error) {
 			return e != nil && e.Error() == err.Error()
 		})
 	}
-	line = max(0, min(line, len(f.lines)-1))
-	indent := len(f.lines[line]) - len(strings.TrimLeft(f.lines[line], " "))
-	if strings.HasPrefix(f.lines[line][indent:], "\t") {
+	pos, message := f.explain(max(0, min(line, len(f.lines)-1)), message)
+	f.Faults.Errorf(pos, "bad YAML: %s", message)
+}
+
+// explain looks for the cause of an error on its line, and on the one above, where a key may have run on.
+func (f *File) explain(line int, message string) (diag.Pos, string) {
+	for i := max(0, line-1); i <= line; i++ {
+		before, _, found := strings.Cut(f.lines[i], "\u00a0")
+		if found && (strings.HasSuffix(before, ":") || strings.Trim(before, " -") == "") {
+			return f.pos(f.lineStarts[i] + utf8.RuneCountInString(before)), "this is a no-break space; use a plain one"
+		}
+	}
+	text := strings.TrimLeft(f.lines[line], " ")
+	switch {
+	case strings.HasPrefix(text, "\t"):
 		message = "a tab cannot indent a line; use spaces"
+	case strings.HasPrefix(text, "```"):
+		message = "this is a Markdown fence; remove it"
 	}
 	for _, hint := range syntaxHints {
 		if strings.Contains(message, hint[0]) {
 			message += "; " + hint[1]
 		}
 	}
-	f.Faults.Errorf(f.pos(f.lineStarts[line]+indent), "bad YAML: %s", message)
+	return f.pos(f.lineStarts[line] + len(f.lines[line]) - len(text)), message
 }
 
 func (f *File) markUnread(text string) {
