@@ -130,3 +130,21 @@ func list(names []string) string {
 	}
 	return "(" + strings.Join(names, ", ") + ")"
 }
+
+// Description is an attribute as users see it.
+type Description struct {
+	Name     string `json:"name"`
+	Type     string `json:"type"`
+	Key      bool   `json:"key"`
+	Nullable bool   `json:"nullable"`
+	Lineage  string `json:"lineage"`
+}
+
+// Describe returns the attributes that are not hidden.
+func (h Heading) Describe() []Description {
+	all := []Description{}
+	for _, a := range h.Visible() {
+		all = append(all, Description{a.Name, a.Type.String(), a.Key, a.Nullable, a.LineageName()})
+	}
+	return all
+}

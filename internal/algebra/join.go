@@ -17,7 +17,7 @@ func match(a, b *Node, semantic bool) ([]*expr.Expr, error) {
 	var on []*expr.Expr
 	for _, name := range Namesakes(a, b) {
 		left, right := a.Heading[a.Heading.Index(name)], b.Heading[b.Heading.Index(name)]
-		if semantic && (left.Lineage == nil || left.Lineage != right.Lineage) {
+		if semantic && !homologous(left, right) {
 			return nil, lineageClash(left, right)
 		}
 		op := expr.OpEq
@@ -160,3 +160,19 @@ func (a *Attr) unite(b Attr) {
 		a.Domain = nil
 	}
 }
+
+// CheckKeyLink says why child does not carry the key of parent, with the same names and lineages.
+func CheckKeyLink(child, parent *Node) error {
+	key := parent.Heading.Key()
+	if missing := child.Heading.lacks(key); len(missing) > 0 {
+		return fmt.Errorf("KeyLink needs its first query to have the whole key of the second, but it lacks %s", list(missing))
+	}
+	for _, theirs := range key {
+		if mine := child.Heading[child.Heading.Index(theirs.Name)]; !homologous(mine, theirs) {
+			return lineageClash(mine, theirs)
+		}
+	}
+	return nil
+}
+
+func homologous(a, b Attr) bool { return a.Lineage != nil && a.Lineage == b.Lineage }

@@ -24,11 +24,22 @@ func MappingTerm(h Heading, key string, v *expr.Expr) *expr.Expr {
 	if name != key {
 		subject = expr.JSONPath(subject, key[len(name):])
 	}
-	switch {
-	case v.Err != nil:
+	if v.Err != nil {
 		return &expr.Expr{Err: fmt.Errorf("%s: %w", key, v.Err)}
-	case v.Op == expr.OpLiteral && v.Value.IsNull():
+	}
+	return Equals(subject, v)
+}
+
+// Equals compares as a mapping does, where NULL means IS NULL.
+func Equals(subject, v *expr.Expr) *expr.Expr {
+	if v.Op == expr.OpLiteral && v.Value.IsNull() {
 		return expr.IsNull(subject)
 	}
 	return expr.Compare(expr.OpEq, subject, v)
+}
+
+// IgnoredKey is the error of a write for a key that a mapping would ignore, and so select more rows.
+func IgnoredKey(h Heading, key string) error {
+	_, err := h.Visible().Find(MappingAttribute(key))
+	return fmt.Errorf("a mapping that selects rows to change may not ignore a key: %w", err)
 }

@@ -52,3 +52,17 @@ func Among(subset *Node) *expr.Expr {
 	}
 	return expr.Exists(expr.Subquery{From: subset, On: on})
 }
+
+// Subset is the condition that a row of q is one of subset, which is q restricted.
+func Subset(q, subset *Node) *expr.Expr {
+	var conditions []*expr.Expr
+	n := subset
+	for ; n != q && n.Op == OpRestrict; n = n.Left {
+		conditions = append(conditions, n.Cond)
+	}
+	if n != q {
+		return Among(subset)
+	}
+	slices.Reverse(conditions)
+	return expr.And(conditions...)
+}

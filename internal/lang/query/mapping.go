@@ -25,6 +25,8 @@ func (r *reader) mapping(h algebra.Heading, d *python.Dict) (*expr.Expr, error) 
 			return nil, err
 		}
 		switch term := algebra.MappingTerm(h, key.Value, v); {
+		case term == nil && r.Strict:
+			return nil, diag.At(key.From, algebra.IgnoredKey(h, key.Value))
 		case term == nil:
 			r.warnOfKey(h, key)
 		case term.Err != nil:

@@ -17,6 +17,8 @@ type Options struct {
 	Params algebra.Params
 	// Warn is told of what is allowed but likely a mistake, at an offset of the text.
 	Warn func(offset int, message string)
+	// Strict refuses a key that a mapping would ignore, as a delete or an update must.
+	Strict bool
 	// Ignored is told of each mapping that has keys but none that applies, and so holds for every row.
 	Ignored func(offset int)
 }

@@ -1,0 +1,70 @@
+package dj
+
+import (
+	"unsafe"
+
+	"github.com/djgen/djgen/internal/typed"
+)
+
+// Query is a set of rows of type R. It has few methods, because Go compiles
+// each of them again for every table; all else is a function.
+type Query[R any] typed.Ref
+
+// Where keeps the rows that meet all the conditions.
+func (q Query[R]) Where(conditions ...Cond[R]) Query[R] {
+	return Query[R](typed.Where(typed.Ref(q), unsafe.Pointer(&conditions)))
+}
+
+// Except keeps the rows that meet none of the conditions. Except(c) has exactly
+// the rows that Where(c) lacks, also where c compares a NULL.
+func (q Query[R]) Except(conditions ...Cond[R]) Query[R] {
+	return Query[R](typed.Except(typed.Ref(q), unsafe.Pointer(&conditions)))
+}
+
+// OrderBy sorts the rows. The key breaks ties, and NULL comes first when ascending.
+// The order lasts through later restrictions and projections.
+func (q Query[R]) OrderBy(keys ...Order[R]) Query[R] {
+	return Query[R](typed.OrderBy(typed.Ref(q), unsafe.Pointer(&keys)))
+}
+
+// Limit keeps n rows after the first offset, in the query's order or else by its key.
+// A later restriction sees only those rows.
+func (q Query[R]) Limit(n, offset int) Query[R] {
+	return Query[R](typed.Limit(typed.Ref(q), n, offset))
+}
+
+// Source is a [Query], a table or a named query.
+type Source[R any] interface {
+	Where(conditions ...Cond[R]) Query[R]
+}
+
+// Table is a generated table, as opposed to a query on it.
+type Table[R any] interface {
+	Source[R]
+	typed.Stored
+}
+
+// Keyed is a generated row, whose key has type K.
+type Keyed[K comparable] interface {
+	Key() K
+}
+
+func ref[R any](q Source[R]) typed.Ref {
+	if q == nil {
+		return typed.Ref{}
+	}
+	return typed.Ref(q.Where())
+}
+
+// Order is a sort key for rows of type R.
+type Order[R any] typed.Ref
+
+// Asc sorts by e, least first. An enum sorts as its members were declared.
+func Asc[R, V, S any](e Expr[R, V, S]) Order[R] {
+	return Order[R](typed.New(typed.OpAsc, "", typed.Ref(e)))
+}
+
+// Desc sorts by e, greatest first.
+func Desc[R, V, S any](e Expr[R, V, S]) Order[R] {
+	return Order[R](typed.New(typed.OpDesc, "", typed.Ref(e)))
+}

@@ -1,0 +1,119 @@
+package dj
+
+import (
+	"iter"
+	"slices"
+	"strconv"
+
+	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/lang/sqltext"
+	"github.com/djgen/djgen/internal/layout"
+	"github.com/djgen/djgen/internal/typed"
+)
+
+// Params gives the parameters of a text their values. A value is of any type that an attribute can
+// have, or an [Expr] on the same rows. Nil is NULL, and a slice is a list for IN.
+type Params map[string]any
+
+// TextError is a fault in the text of a condition or a query. Its fields are Line and
+// Column, which count from 1, and Err. errors.As finds it in an [ErrInvalidQuery].
+type TextError = typed.TextError
+
+// SQL is a condition in MySQL's syntax, with :name for a parameter. It is parsed, checked against the query and
+// compiled for the engine, and never passed through. It can read nothing but the attributes of the row.
+func SQL[R any](_ Source[R], text string, params ...Params) Cond[R] {
+	return Cond[R](typed.Text("sql", sqltext.Parse, text, typed.Params(params)))
+}
+
+// Filter is a condition in DataJoint's Python syntax: a SQL string in quotes, a mapping, a list, Not, AndList,
+// Top, pytables("…") or butler("…"). It can reach no other table, so the text may come from a client.
+func Filter[R any](_ Source[R], text string, params ...Params) Cond[R] {
+	return Cond[R](typed.Restriction("filter\x00"+text, typed.Params(params), func(s algebra.Scope) (*algebra.Node, error) {
+		q, err := query.Restrict(s.Query, text, query.Options{Params: s.Params, Strict: s.Strict})
+		return q, typed.Placed(text, err)
+	}))
+}
+
+// Parse reads a query in DataJoint's Python syntax. The text can reach every table and
+// named query of the schemas, and through butler("…") their ancestors; [Filter] confines it.
+func Parse(text string, params Params, schemas ...*Schema) (Query[Record], error) {
+	key := "parse"
+	for _, s := range schemas {
+		if err := (*typed.Schema)(s).Check(); err != nil {
+			return Query[Record]{}, typed.Refused(err)
+		}
+		key += " " + strconv.FormatUint((*typed.Schema)(s).ID(), 10)
+	}
+	schemas = slices.Clone(schemas)
+	parse := func(_ *algebra.Node, params algebra.Params) (*algebra.Node, error) {
+		var catalog query.Catalog
+		for _, s := range schemas {
+			for _, e := range (*typed.Schema)(s).Entities() {
+				e.AddTo(&catalog)
+			}
+		}
+		q, err := catalog.Parse(text, query.Options{Params: params})
+		return q, typed.Placed(text, err)
+	}
+	q := Query[Record](typed.Derive(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
+	_, err := Describe(q)
+	return q, err
+}
+
+// Records gives the rows of any query as records.
+func Records[R any](q Source[R]) Query[Record] {
+	return Query[Record](typed.Derive("records", typed.Required(ref(q)), nil, func(q *algebra.Node, _ algebra.Params) (*algebra.Node, error) {
+		return q, nil
+	}))
+}
+
+// Record is a row as an ordered map. A value is nil for NULL, or a bool, int64, uint64, float32, float64,
+// [Decimal], string, []byte, json.RawMessage, [Date], time.Time, time.Duration or uuid.UUID.
+type Record layout.Record
+
+// Get returns the value of an attribute, and whether the record has that attribute.
+func (r Record) Get(name string) (v any, ok bool) {
+	record := layout.Record(r)
+	if i := record.Heading().Index(name); i >= 0 {
+		return layout.Go(record.Heading()[i].Type, record.Values()[i]), true
+	}
+	return nil, false
+}
+
+// All yields the attributes in order, the key first.
+func (r Record) All() iter.Seq2[string, any] {
+	record := layout.Record(r)
+	return func(yield func(string, any) bool) {
+		for i, a := range record.Heading() {
+			if !yield(a.Name, layout.Go(a.Type, record.Values()[i])) {
+				return
+			}
+		}
+	}
+}
+
+// Mapping returns the record as a mapping, which [Match] restricts by.
+func (r Record) Mapping() Mapping {
+	m := Mapping{}
+	for name, v := range r.All() {
+		m[name] = v
+	}
+	return m
+}
+
+// MarshalJSON writes one object, with the attributes in order and numbers exact.
+func (r Record) MarshalJSON() ([]byte, error) { return layout.Record(r).AppendJSON(nil), nil }
+
+// Attribute describes an attribute of a query. Its fields are Name, Type (as a definition
+// spells it), Key, Nullable and Lineage (schema.Table.attribute, or "" if it is computed).
+type Attribute = algebra.Description
+
+// Describe checks a query, and returns its heading. It needs no database.
+func Describe[R any](q Source[R]) ([]Attribute, error) {
+	bound, err := typed.Bind(ref(q), false)
+	if err != nil {
+		return nil, typed.Refused(err)
+	}
+	return bound.Node.Heading.Describe(), nil
+}
