@@ -53,6 +53,19 @@ func Records(ctx context.Context, db *engine.DB, s *sqlgen.Statement) iter.Seq2[
 	}
 }
 
+// Count counts the rows of a query that has no slots.
+func Count(ctx context.Context, db *engine.DB, q *algebra.Node) (n int64, err error) {
+	s, err := db.Target().Count(q)
+	if err != nil {
+		return 0, err
+	}
+	args, err := s.Args(sqlgen.Values{})
+	if err == nil {
+		err = db.QueryRow(ctx, s.SQL, args, &n)
+	}
+	return n, err
+}
+
 // Stream yields each row and then any error, and closes rows. The layout is one for R.
 func Stream[R any](rows *engine.Rows, layout *Row, yield func(R, error) bool) {
 	defer rows.Close() //nolint:errcheck // Err is read below, unless the caller stops early

@@ -1,0 +1,56 @@
+package csvload
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sort"
+
+	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/model"
+)
+
+// Insert inserts all the rows that r reads, or none, and returns how many it read.
+// A row that the database refuses is reported at its line of the file.
+func Insert(ctx context.Context, db *engine.DB, file string, t *model.Table, r *Reader, d engine.Duplicates) (int, error) {
+	next, stop := iter.Pull2(r.Rows())
+	defer stop()
+	var lines lineMap
+	n, err := db.Insert(ctx, t, func(row engine.Row) (bool, error) {
+		read, err, more := next()
+		if !more || err != nil {
+			return false, err
+		}
+		copy(row.Values, read.Values)
+		copy(row.Default, read.Default)
+		lines.add(read.Line)
+		return true, nil
+	}, engine.InsertOptions{Duplicates: d, Locate: true})
+	if refused, ok := errors.AsType[*engine.RowError](err); ok {
+		message := fmt.Sprintf("%s refuses this row: %v", t.FullName(), refused.Err)
+		return 0, &diag.Diagnostic{Pos: diag.Pos{File: file, Line: lines.line(refused.Index)}, Message: message, Err: err}
+	}
+	return n, err
+}
+
+// lineMap finds the line of a row. It grows only where a row is not on the line after the last.
+type lineMap struct {
+	rows  int
+	jumps []jump
+}
+
+type jump struct{ row, line int }
+
+func (m *lineMap) add(line int) {
+	if len(m.jumps) == 0 || m.line(m.rows) != line {
+		m.jumps = append(m.jumps, jump{m.rows, line})
+	}
+	m.rows++
+}
+
+func (m *lineMap) line(row int) int {
+	last := m.jumps[sort.Search(len(m.jumps), func(i int) bool { return m.jumps[i].row > row })-1]
+	return last.line + row - last.row
+}
