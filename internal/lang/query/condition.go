@@ -6,6 +6,8 @@ import (
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/lang/butler"
+	"github.com/djgen/djgen/internal/lang/pytables"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/lang/sqltext"
 )
@@ -174,7 +176,7 @@ func (r *reader) subset(s *selection, n python.Node) (*expr.Expr, error) {
 	return algebra.Among(q), nil
 }
 
-var languages = map[string]func(string, algebra.Scope) (*expr.Expr, error){}
+var languages = map[string]func(string, algebra.Scope) (*expr.Expr, error){"pytables": pytables.Parse, "butler": butler.Parse}
 
 // otherLanguage reads pytables("...", name=value) or butler("...", name=value).
 func (r *reader) otherLanguage(q *algebra.Node, name string, call *python.Call) (*expr.Expr, error) {
@@ -188,9 +190,6 @@ func (r *reader) otherLanguage(q *algebra.Node, name string, call *python.Call) 
 	scope := r.scope(q)
 	if scope.Params, err = r.bindings(call.Keywords); err != nil {
 		return nil, err
-	}
-	if languages[name] == nil {
-		return nil, diag.Faultf(call.Pos(), "%s conditions are not supported", name)
 	}
 	return within(r, s, scope, languages[name])
 }

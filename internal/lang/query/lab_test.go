@@ -47,9 +47,6 @@ func labCases(t testing.TB) (cases []labCase) {
 func TestLabCasesHaveTheirHeadingOrAreRefused(t *testing.T) {
 	sorted := func(names []string) []string { return slices.Sorted(slices.Values(names)) }
 	for _, c := range labCases(t) {
-		if c.Group == "pytables" || c.Group == "butler" {
-			continue
-		}
 		q, err := lab().Parse(c.Query, query.Options{})
 		switch {
 		case c.Refused != "":
