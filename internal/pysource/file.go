@@ -88,15 +88,14 @@ func (p *project) unread(pos diag.Pos, l location, message string) {
 
 // exclusion returns the mend that excludes a file, and no other of the same name.
 func (p *project) exclusion(l location) Mend {
-	elements := strings.Split(filepath.ToSlash(l.absolute), "/")
-	first := max(0, len(elements)-1-strings.Count(l.relative, "/"))
 	matchesOther := func(m *module) bool {
-		return m.absolute != l.absolute && strings.HasSuffix(filepath.ToSlash(m.absolute), "/"+path.Join(elements[first:]...))
+		return m.absolute != l.absolute && strings.HasSuffix(filepath.ToSlash(m.absolute), "/"+l.relative)
 	}
-	for first > 0 && slices.ContainsFunc(p.files, matchesOther) {
-		first--
+	pattern := l.relative
+	if anchored, err := relativeTo(p.options.Folder, l.absolute); err == nil && (pattern == "" || slices.ContainsFunc(p.files, matchesOther)) {
+		pattern = "./" + anchored
 	}
-	return Mend{Section: KeyExclude, Key: strings.Join(elements[first:], "/")}
+	return Mend{Section: KeyExclude, Key: pattern}
 }
 
 // reportInvalid tells of the statements that are not Python 3, where they may have hidden a table.

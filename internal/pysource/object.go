@@ -186,6 +186,9 @@ func unreadable(x object, at place) unknown {
 	case *result:
 		return unknown{x.scope.at(x.call), "the result of a call"}
 	case either:
+		if why, ok := x[0].(unknown); ok {
+			return why
+		}
 		return unknown{at, "a value that differs between branches"}
 	case outside:
 		return unknown{at, diag.Quote(string(x)) + ", which is not in the source"}

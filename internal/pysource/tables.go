@@ -179,8 +179,12 @@ func (t *Table) extend(master *Table) {
 func (t *Table) yield(first *Table) {
 	m := t.class.scope.module
 	mend := m.project.exclusion(m.location)
-	if m == first.class.scope.module {
+	switch other := first.class.scope.module; {
+	case m == other:
 		mend = t.Stub()
+	case t.schema != first.schema && t.schema.isGuessed && !m.looksStale() && m.name() != other.name():
+		// The two may well be different schemas.
+		mend = Mend{Section: KeySchemas, Key: m.name(), Value: notInName.ReplaceAllString(m.name(), "_")}
 	}
 	for _, member := range t.family() {
 		member.fail(member.class.at(), Duplicate, mend, "%s is also defined at %s", t.FullName(), first.Pos)
