@@ -34,7 +34,7 @@ func ImportPython(folder string, config *Config) (*model.Pipeline, *ImportSummar
 	if read == nil || l.faults.Err() != nil {
 		return &model.Pipeline{}, nil, l.faults
 	}
-	l.link()
+	_ = l.link() // each node keeps its own faults
 	separated := l.separateSchemas()
 	l.fillContents()
 	summary := l.summarize(read, separated)

@@ -78,11 +78,7 @@ func (r *rowReader) cell(a *model.Attribute, x object, at place) value.Value {
 	case !r.spend(x, at) || a == nil || isNone(x) || a.Type.Kind.Numeric() && same(x, text{{}}):
 		return value.Value{}
 	case a.Type.Packed:
-		packed, err := blob.Encode(r.blob(x, at, 0))
-		if err != nil {
-			r.refuse(unknown{at, "a value that no blob holds"}, at)
-		}
-		return value.OfBytes(string(packed))
+		return r.pack(x, at)
 	case strings.ContainsAny(a.Type.Declared, "<@") || a.Type.Declared == "attach": // Python would store a file, or run a codec
 		r.refuse(unknown{placeOf(x, at), "a value of the type " + a.Type.String()}, at)
 	case a.Type.Kind == value.JSON:
@@ -116,6 +112,16 @@ func (r *rowReader) spend(x object, at place) bool {
 		r.refuse(unknown{at, tooLarge}, at)
 	}
 	return r.why == nil
+}
+
+func (r *rowReader) pack(x object, at place) value.Value {
+	if v := r.blob(x, at, 0); r.why == nil {
+		if packed, err := blob.Encode(v); err == nil {
+			return value.OfBytes(string(packed))
+		}
+	}
+	r.refuse(unknown{at, "a value that no blob holds"}, at)
+	return value.Value{}
 }
 
 func (r *rowReader) blob(x object, at place, depth int) blob.Value {

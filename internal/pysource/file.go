@@ -42,7 +42,7 @@ func (p *project) add(l location, data []byte) {
 			p.unread(d.Pos, l, d.Message)
 		}
 	}
-	key, isFolder := strings.TrimSuffix(l.absolute, ".py"), filepath.Base(l.absolute) == "__init__.py"
+	key, isFolder := strings.TrimSuffix(l.absolute, filepath.Ext(l.absolute)), filepath.Base(l.absolute) == "__init__.py"
 	if isFolder {
 		key = filepath.Dir(key)
 	}
@@ -93,7 +93,9 @@ func (p *project) exclusion(l location) Mend {
 	}
 	pattern := l.relative
 	if anchored, err := relativeTo(p.options.Folder, l.absolute); err == nil && (pattern == "" || slices.ContainsFunc(p.files, matchesOther)) {
-		pattern = "./" + anchored
+		if pattern = anchored; !strings.HasPrefix(pattern, "../") {
+			pattern = "./" + pattern
+		}
 	}
 	return Mend{Section: KeyExclude, Key: pattern}
 }

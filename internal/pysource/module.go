@@ -162,8 +162,11 @@ func (m *module) starred(name string, seen map[*module]bool) object {
 	return m.scope.own(name, len(m.text), seen)
 }
 
-// imported returns what an import binds.
+// imported returns what an import binds, or the module of a star import.
 func (s *scope) imported(n *python.Import) object {
+	if n.Name == "*" {
+		return s.module.find(n.Dots, n.Module)
+	}
 	if n.Name != "" {
 		return s.attribute(s.module.find(n.Dots, n.Module), &python.Name{Span: n.Span, ID: n.Name})
 	}

@@ -14,7 +14,8 @@ import (
 // schema is a schema object.
 type schema struct {
 	name      string
-	isGuessed bool
+	isGuessed bool // its name is
+	isCertain bool // it is made by DataJoint, not merely called a schema
 	// What calls of activate say.
 	activated []string
 	linking   []*module
@@ -22,7 +23,7 @@ type schema struct {
 
 func (p *project) schemaObject(r *result) *schema {
 	if p.schemas[r] == nil {
-		p.schemas[r] = &schema{}
+		p.schemas[r] = &schema{isCertain: r.isSchema}
 	}
 	return p.schemas[r]
 }

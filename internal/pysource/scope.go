@@ -21,7 +21,6 @@ type scope struct {
 type binding struct {
 	end    int // from where it holds
 	branch *branch
-	star   *python.Import
 	node   python.Node // what a plain assignment assigns
 	eval   func() object
 	value  object
@@ -56,7 +55,7 @@ func (s *scope) declare(body []python.Stmt, in *branch) {
 		switch n := statement.(type) {
 		case *python.Import:
 			s.module.imports = append(s.module.imports, n)
-			s.bind(boundName(n), &binding{end: n.End(), branch: in, star: n, eval: func() object { return s.imported(n) }})
+			s.bind(boundName(n), &binding{end: n.End(), branch: in, eval: func() object { return s.imported(n) }})
 		case *python.Assign:
 			for _, target := range n.Targets {
 				s.assign(target, n.Value, in, bind)
@@ -231,7 +230,7 @@ func (s *scope) own(name string, offset int, seen map[*module]bool) object {
 				seen = map[*module]bool{s.module: true}
 			}
 			b, stars = stars[len(stars)-1], stars[:len(stars)-1]
-			x = s.fromStar(b.star, name, seen)
+			x = fromStar(s.force(b), name, seen)
 		}
 		certain := b.branch == nil || b.branch.From <= offset && offset < b.branch.To
 		switch {
@@ -279,8 +278,9 @@ func (s *scope) force(b *binding) object {
 	return b.value
 }
 
-func (s *scope) fromStar(n *python.Import, name string, seen map[*module]bool) object {
-	switch from := s.module.find(n.Dots, n.Module).(type) {
+// fromStar returns what a star import of a module binds to a name, or nil.
+func fromStar(source object, name string, seen map[*module]bool) object {
+	switch from := source.(type) {
 	case *module:
 		return from.starred(name, seen)
 	case outside:

@@ -29,10 +29,8 @@ func (m *module) findTables() {
 			continue // a part is read with its master
 		}
 		tier, isTable := c.tier()
-		if !isTable && c.attribute("definition") == nil {
-			continue
-		}
 		switch s := c.schema(); {
+		case !isTable && c.attribute("definition") == nil && (s == nil || !s.isCertain):
 		case s != nil && (tier != model.Part || c.scope.outer.class == nil):
 			p.addTable(c, s, tier, isTable)
 		case isTable && !c.isBase && c.scope.bindings["definition"] != nil && tier != model.Part:

@@ -70,7 +70,7 @@ func (w *walker) visit(l location) error {
 	if info.IsDir() {
 		return w.folder(l)
 	}
-	if filepath.Ext(l.shown) == ".py" && info.Mode().IsRegular() {
+	if isSource(l.shown) && info.Mode().IsRegular() {
 		w.found++
 		return w.file(l)
 	}
@@ -83,7 +83,7 @@ func (w *walker) visitInner(l location) {
 		err = e.Err
 	}
 	// A broken link hides nothing, unless it was meant to be a module.
-	if err != nil && (!errors.Is(err, fs.ErrNotExist) || filepath.Ext(l.shown) == ".py") {
+	if err != nil && (!errors.Is(err, fs.ErrNotExist) || isSource(l.shown)) {
 		w.unread(diag.Pos{File: l.shown}, l, "it cannot be read: "+err.Error())
 	}
 }
@@ -100,7 +100,7 @@ func (w *walker) folder(l location) error {
 		name, inner := entry.Name(), l.join(entry.Name())
 		isLink := entry.Type()&fs.ModeSymlink != 0
 		switch {
-		case !entry.IsDir() && !isLink && filepath.Ext(name) != ".py":
+		case !entry.IsDir() && !isLink && !isSource(name):
 		case w.excludes(inner.absolute):
 		case name[0] == '.' || name == "__pycache__" || name == "site-packages" || name == "node_modules":
 		case isLink:
@@ -111,6 +111,8 @@ func (w *walker) folder(l location) error {
 	}
 	return nil
 }
+
+func isSource(name string) bool { return strings.EqualFold(filepath.Ext(name), ".py") }
 
 func isEnvironmentMark(e fs.DirEntry) bool {
 	return e.Name() == "pyvenv.cfg" || e.Name() == "conda-meta"

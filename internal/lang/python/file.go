@@ -72,7 +72,7 @@ func (n *line) scan(l *lexer, t token) {
 			}
 		}
 		n.To, n.opens = t.To, text == ":" && l.brackets == 0
-		if t.kind == tokError && t.To == len(l.text) && strings.ContainsAny(text, "\r\n") {
+		if t.kind == tokError && strings.ContainsAny(text, "\r\n") {
 			n.runaway = l.err
 		}
 		if n.opens && isCompound(n.first) || text == ";" && l.brackets == 0 {
