@@ -12,8 +12,8 @@ import (
 )
 
 var booleans = map[string]bool{
-	"1": true, "true": true, "t": true, "yes": true, "y": true, "on": true,
-	"0": false, "false": false, "f": false, "no": false, "n": false, "off": false,
+	"1": true, "1.0": true, "1,0": true, "true": true, "t": true, "yes": true, "y": true, "on": true,
+	"0": false, "0.0": false, "0,0": false, "false": false, "f": false, "no": false, "n": false, "off": false,
 	// What spreadsheets write in other languages.
 	"wahr": true, "vrai": true, "verdadero": true, "verdadeiro": true, "vero": true, "waar": true,
 	"falsch": false, "faux": false, "falso": false, "onwaar": false,

@@ -47,6 +47,7 @@ type Reader struct {
 	columns    []int // the index of each column's attribute, or unnamed or skipped
 	least      int   // cells that reach the last attribute
 	width      int   // cells in each row, once there was one
+	spaced     bool  // the header has a space after each delimiter
 	padded     bool  // the header has spaces around its cells
 
 	again  io.Reader // the file once more, or nil
@@ -171,6 +172,9 @@ func (r *Reader) row(line *record) (Row, bool) {
 	if err := r.checkShape(line); err != nil {
 		r.report(err)
 		return Row{}, false
+	}
+	if r.spaced && line.spaced() {
+		line.unspace()
 	}
 	n := len(r.table.Attributes)
 	row := Row{make([]value.Value, n), slices.Repeat([]bool{true}, n), line.line}

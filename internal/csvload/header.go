@@ -140,6 +140,7 @@ func (r *Reader) noHeader(cause error) error {
 }
 
 func (r *Reader) matchColumns(header *record) {
+	r.spaced = header.spaced()
 	for i, c := range header.cells {
 		pos := header.pos(r.file, c.offset)
 		at, known := r.names.find(c.text)
@@ -219,7 +220,7 @@ func (r *Reader) checkWidth(row *record) error {
 	if r.width != len(r.columns) {
 		other = "the first row"
 	}
-	problem := fmt.Sprintf("the row has %d cells, and %s has %d", n, other, r.width)
+	problem := fmt.Sprintf("%s has %d columns, and this row has %d", other, r.width, n)
 	if n < r.width {
 		return diag.Faultf(len(row.text), "%s", problem)
 	}

@@ -30,6 +30,8 @@ func plainNumber(text, mark, group string) string {
 		sign, text = "-", text[1:len(text)-1]
 	case strings.HasPrefix(text, "-"), strings.HasPrefix(text, "+"):
 		sign, text = text[:1], text[1:]
+	case strings.HasSuffix(text, "-"):
+		sign, text = "-", text[:len(text)-1]
 	}
 	exponent := ""
 	if i := strings.IndexAny(text, "eE"); i >= 0 {
@@ -71,10 +73,18 @@ func ungroup(whole, mark string) string {
 
 // numberReadings returns what text means with a decimal point and with a decimal comma, or "".
 func numberReadings(text string) readings[string] {
-	if isDigits(text) {
+	// Most numbers are plain, and cannot be taken for groups of three digits.
+	whole, fraction, dotted := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	switch {
+	case whole == "" || !isDigits(whole) || !isDigits(fraction):
+		text = signs.Replace(text)
+	case !dotted:
 		return readings[string]{text, text}
+	case len(fraction) != 3 || len(whole) > 3 || whole[0] == '0':
+		return readings[string]{text, ""}
+	default:
+		return readings[string]{text, strings.Replace(text, ".", "", 1)}
 	}
-	text = signs.Replace(text)
 	withPoint := plainNumber(text, ".", ",")
 	withComma := plainNumber(text, ",", ".")
 	return readings[string]{withPoint, withComma}

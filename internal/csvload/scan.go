@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -42,6 +43,25 @@ func (r *record) filled() (n int) {
 		}
 	}
 	return n
+}
+
+// spaced reports whether a space follows every delimiter.
+func (r *record) spaced() bool {
+	return !slices.ContainsFunc(r.cells[1:], func(c cell) bool {
+		if c.quoted {
+			return r.text[c.offset-1] != ' '
+		}
+		return !strings.HasPrefix(c.text, " ")
+	})
+}
+
+// unspace takes the space after each delimiter as a part of that delimiter.
+func (r *record) unspace() {
+	for i := 1; i < len(r.cells); i++ {
+		if c := &r.cells[i]; !c.quoted {
+			c.text, c.offset = c.text[1:], c.offset+1
+		}
+	}
 }
 
 // trim drops what cannot be seen at both ends, down to the Ctrl-Z with which DOS ends a file.

@@ -52,7 +52,9 @@ func (s *Server) Kill(tb testing.TB) {
 		check(tb, errors.Join(err, db.Close()))
 	}
 	s.kill(workers)
-	<-s.exited
+	if err := <-s.exited; err == nil {
+		tb.Error("dbtest: the server had shut down before Kill")
+	}
 	s.exited = nil
 }
 
@@ -150,9 +152,9 @@ func (s *Server) launch() error {
 			return nil
 		}
 		select {
-		case <-s.exited:
+		case how := <-s.exited:
 			s.exited = nil
-			return fmt.Errorf("%w:\n%s", errExited, s.log())
+			return errors.Join(errExited, how, errors.New(string(s.log())))
 		case <-ctx.Done():
 			return fmt.Errorf("no answer in %s: %w\n%s", startLimit, err, s.log())
 		case <-time.After(25 * time.Millisecond):
