@@ -1,6 +1,7 @@
 package schemaparse
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -164,11 +165,9 @@ func (l *loader) fill(t *pysource.Table) (why *diag.Diagnostic) {
 	if i := slices.IndexFunc(faults, func(d *diag.Diagnostic) bool { return !d.Warning }); i >= 0 {
 		return faults[i]
 	}
-	// Declaring would fail on a row whose parent row is not there.
-	for _, fk := range n.table.ForeignKeys {
-		refers := func(row map[string]value.Value) bool { return !row[fk.Attributes[0]].IsNull() }
-		if len(fk.Parent.Contents) == 0 && slices.ContainsFunc(filled.Contents, refers) {
-			return &diag.Diagnostic{Pos: fk.Pos, Message: "they refer to rows of " + fk.Parent.FullName() + ", which has no contents"}
+	for _, fk := range filled.ForeignKeys {
+		if key := missingParent(filled, fk); key != "" {
+			return &diag.Diagnostic{Pos: fk.Pos, Message: fmt.Sprintf("they refer to %s, which is not in the contents of %s", key, fk.Parent.FullName())}
 		}
 	}
 	n.table.Contents = filled.Contents
@@ -178,4 +177,32 @@ func (l *loader) fill(t *pysource.Table) (why *diag.Diagnostic) {
 		}
 	}
 	return nil
+}
+
+// missingParent returns a key that the contents of t refer to and those of the parent lack, or "". Declaring would fail on it.
+func missingParent(t *model.Table, fk *model.ForeignKey) string {
+	present := map[string]bool{}
+	for _, row := range fk.Parent.Contents {
+		key, _ := rowKey(fk.Parent, row, model.Names(fk.Parent.Key()))
+		present[key] = true
+	}
+	for _, row := range t.Contents {
+		if key, whole := rowKey(t, row, fk.Attributes); whole && !present[key] {
+			return key
+		}
+	}
+	return ""
+}
+
+func rowKey(t *model.Table, row map[string]value.Value, names []string) (key string, whole bool) {
+	cells := make([]string, len(names))
+	for i, name := range names {
+		a := t.Attribute(name)
+		v := cmp.Or(row[name], a.Default)
+		if v.IsNull() {
+			return "", false
+		}
+		cells[i] = formatCell(a.Type, v)
+	}
+	return flowList(cells), true
 }

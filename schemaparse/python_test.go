@@ -224,6 +224,27 @@ func TestPythonContentsAreReadWholeOrReported(t *testing.T) {
 	}
 }
 
+func TestPythonContentsNeedTheirParentRows(t *testing.T) {
+	p, summary, _ := importModule(t, pythonHeader+`
+@schema
+class Colour(dj.Lookup):
+    definition = "colour: char(4)"
+    contents = zip(["red"])
+@schema
+class Good(dj.Lookup):
+    definition = "n: int\n---\n-> [nullable] Colour"
+    contents = [(1, "red"), (2, None)]
+@schema
+class Stray(dj.Lookup):
+    definition = "-> Colour"
+    contents = zip(["red", "Red"])
+`)
+	const want = "lab.Colour lookup colour:char(4) [red]\nlab.Good lookup ->lab.Colour n:int [1, red] [2, null]\nlab.Stray lookup ->lab.Colour\n"
+	if got := listTables(p); got != want || !strings.Contains(summary.String(), "[Red], which is not in the contents of lab.Colour") {
+		t.Errorf("got %s%s", got, summary)
+	}
+}
+
 func TestPythonValuesOfBlobsArePacked(t *testing.T) {
 	p, _, _ := importModule(t, pythonHeader+"@schema\nclass T(dj.Lookup):\n  definition = 'k: int\\n---\\nv: longblob'\n  contents = [(1, dict(a=[1, 2.0], b=('x', None, True)))]")
 	want, err := blob.Encode(blob.Dict{
