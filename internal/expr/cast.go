@@ -37,18 +37,22 @@ func Cast(e *Expr, t model.Type) *Expr {
 		return As(e, t)
 	case t.Kind == value.String:
 		return Text(e)
+	case e.isPath() && t.Kind == value.Float:
+		return As(e, t)
 	case e.isPath() && t.Kind.Numeric():
-		return Cast(As(e, model.Widest(max(t.Kind, value.Float))), t)
+		return Cast(As(e, model.Widest(value.Dec)), t)
 	case e.isPath() && t.Kind == value.Bool:
 		return As(e, t)
 	case e.isPath():
 		return Cast(Text(e), t)
 	case from == value.String && (t.Kind.Numeric() || dateLike(t.Kind)):
-		return Cast(parsed(e, t.Kind), t)
+		return parsed(e, t)
 	case dateLike(from) && t.Kind == value.Day:
 		return dateOf(OpCast, e)
-	case dateLike(from) && t.Kind == value.DateTime, numberLike(from) && t.Kind == value.Float:
-		return As(e, model.Widest(t.Kind))
+	case dateLike(from) && t.Kind == value.DateTime:
+		return truncated(e, t)
+	case numberLike(from) && t.Kind == value.Float:
+		return As(e, model.Float64)
 	case numberLike(from) && t.Kind == value.Dec:
 		return toDecimal(e, t)
 	case numberLike(from) && t.Kind == value.Int:
@@ -59,7 +63,9 @@ func Cast(e *Expr, t model.Type) *Expr {
 	return Errorf("cannot cast %s to %s", e.Describe(), t)
 }
 
-func parsed(s *Expr, kind value.Kind) *Expr {
+// parsed casts a string. As in MySQL, spaces around it do not count, and an integer drops its decimals.
+func parsed(s *Expr, t model.Type) *Expr {
+	kind := t.Kind
 	switch kind {
 	case value.Int:
 		kind = value.Dec
@@ -67,10 +73,19 @@ func parsed(s *Expr, kind value.Kind) *Expr {
 		kind = value.DateTime
 	default:
 	}
-	if s.Op == OpLiteral {
-		return As(s, model.Widest(kind))
+	finish := func(e *Expr) *Expr {
+		if t.Kind == value.Int {
+			e = Sub(e, Mod(e, Int(1)))
+		}
+		return Cast(e, t)
 	}
-	return Guard(Regexp(s, String("^"+spellings[kind]+"$")), node(OpCast, model.Widest(kind), s))
+	if s.Value.Kind() == value.String {
+		return finish(As(String(strings.Trim(s.Value.Raw(), " ")), model.Widest(kind)))
+	}
+	s = node(OpTrim, model.Text, s)
+	// The semicolon is there because MySQL's $ also matches before a last line break.
+	valid := Regexp(concat(s, String(";")), String("^"+spellings[kind]+";$"))
+	return Guard(valid, finish(node(OpCast, model.Widest(kind), s)))
 }
 
 func toDecimal(e *Expr, t model.Type) *Expr {

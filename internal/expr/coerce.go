@@ -84,8 +84,8 @@ func commonKind(args []*Expr) (value.Kind, *Expr) {
 		switch {
 		case !a.adapts() || a.Type.Kind == value.Null:
 		case a.isPath():
-			if kind == value.Int {
-				kind = value.Dec // a JSON number may have decimals
+			if kind == value.Int || kind == value.Dec {
+				kind = kindForJSON(args)
 			} else if kind > value.String && kind != value.JSON {
 				return 0, mismatch(lead, a, "; a JSON path gives a number, a string or a bool")
 			}
@@ -101,6 +101,25 @@ func commonKind(args []*Expr) (value.Kind, *Expr) {
 		kind = value.JSON
 	}
 	return kind, nil
+}
+
+// kindForJSON is the kind in which exact numbers meet a JSON number, which may be a long integer or as
+// small as 1e-300. A float holds both well enough unless one of args needs more digits than it has.
+func kindForJSON(args []*Expr) value.Kind {
+	const floatDigits = 15
+	long := func(a *Expr) bool {
+		switch {
+		case a.Op == OpLiteral:
+			return len(a.Value.String()) > floatDigits
+		case a.Type.Kind == value.Dec:
+			return a.Type.Size > floatDigits
+		}
+		return a.Type.Kind == value.Int && a.Type.Bits == 64
+	}
+	if slices.ContainsFunc(args, long) {
+		return value.Dec
+	}
+	return value.Float
 }
 
 var widthRank = map[value.Kind]int{value.Int: 1, value.Dec: 2, value.Float: 3, value.DateTime: 1}

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"regexp/syntax"
 	"slices"
 
 	"github.com/djgen/djgen/internal/model"
@@ -103,44 +102,6 @@ func Compare(op Op, a, b *Expr) *Expr {
 // Between includes both ends.
 func Between(e, low, high *Expr) *Expr {
 	return And(Compare(OpGe, e, low), Compare(OpLe, e, high))
-}
-
-// Like matches a pattern with % and _, where a backslash escapes. Other types match by their text.
-func Like(e, pattern *Expr) *Expr {
-	if pattern.Op == OpLiteral && pattern.Type.Kind == value.String {
-		pattern = String(ClosePattern(pattern.Value.Raw()))
-	}
-	return node(OpLike, model.Bool, Text(e), stringArg("LIKE", pattern))
-}
-
-// ClosePattern doubles a backslash that ends a LIKE pattern. MySQL reads it so, and PostgreSQL would fail.
-func ClosePattern(pattern string) string {
-	escaping := false
-	for i := range len(pattern) {
-		escaping = !escaping && pattern[i] == '\\'
-	}
-	if escaping {
-		return pattern + `\`
-	}
-	return pattern
-}
-
-// Regexp searches e for a regular expression, in the syntax that Go and the servers share.
-func Regexp(e, pattern *Expr) *Expr {
-	if pattern.Op == OpLiteral && pattern.Type.Kind == value.String {
-		parsed, err := syntax.Parse(pattern.Value.Raw(), syntax.Perl)
-		if err != nil {
-			return Errorf("REGEXP: %w", err)
-		}
-		if hasWordBoundary(parsed) {
-			return Errorf(`REGEXP: \b and \B differ between engines; write (^|\W) or (\W|$)`)
-		}
-	}
-	return node(OpRegexp, model.Bool, Text(e), stringArg("REGEXP", pattern))
-}
-
-func hasWordBoundary(re *syntax.Regexp) bool {
-	return re.Op == syntax.OpWordBoundary || re.Op == syntax.OpNoWordBoundary || slices.ContainsFunc(re.Sub, hasWordBoundary)
 }
 
 // When is one arm of a Case.

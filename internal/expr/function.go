@@ -71,7 +71,7 @@ var builtins = sync.OnceValue(func() map[string]builtin {
 		"substring":   {2, 3, func(a []*Expr) *Expr { return substring(a[0], a[1], append(a[2:len(a):len(a)], Int(longest))[0]) }},
 		"left":        binary(func(s, n *Expr) *Expr { return substring(s, Int(1), n) }),
 		"right":       binary(right),
-		"replace":     {3, 3, func(a []*Expr) *Expr { return node(OpReplace, model.Text, Text(a[0]), Text(a[1]), Text(a[2])) }},
+		"replace":     {3, 3, func(a []*Expr) *Expr { return replace(a[0], a[1], a[2]) }},
 
 		"date":     unary(func(e *Expr) *Expr { return dateOf("date", e) }),
 		"datediff": binary(func(a, b *Expr) *Expr { return TimestampDiff("day", dateOf("datediff", b), dateOf("datediff", a)) }),

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/value"
 )
 
 // Between these, exp neither overflows nor reaches zero. Servers fail at both ends.
@@ -64,6 +65,7 @@ func Atan2(y, x *Expr) *Expr {
 
 // Pow is x to the power y, as a float. It is NULL where that is not a finite real number.
 func Pow(x, y *Expr) *Expr {
+	whole := y.Type.Kind == value.Int
 	x, y = floatArg("pow", x), floatArg("pow", y)
 	result := node(OpPow, model.Float64, x, y)
 	if n, known := y.known(); known && n >= 2 && n == math.Trunc(n) {
@@ -73,7 +75,12 @@ func Pow(x, y *Expr) *Expr {
 		}, Null())
 	}
 	zero := Float(0)
-	exponent := Mul(y, Math(OpLn, Abs(x)))
+	tamed := y
+	if n, known := y.known(); !whole && (!known || math.Abs(n) > 1e300) {
+		// The product below could overflow. A smaller power is still far out of range.
+		tamed = If(Compare(OpGt, Abs(y), Float(1e300)), Div(y, Float(1e10)), y)
+	}
+	exponent := Mul(tamed, Math(OpLn, Abs(x)))
 	return Case([]When{
 		{Compare(OpEq, x, zero), Case([]When{{Compare(OpGt, y, zero), zero}, {Compare(OpEq, y, zero), Float(1)}}, Null())},
 		{And(Compare(OpLt, x, zero), Compare(OpNe, y, Floor(y))), Null()},

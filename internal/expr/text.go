@@ -29,11 +29,20 @@ func stringArg(what Op, e *Expr) *Expr {
 	return As(e, model.Text)
 }
 
+// intArg rounds any other number, as MySQL does, so that a quotient can be a position.
 func intArg(what Op, e *Expr) *Expr {
-	if e.Err == nil && (e.Type.Kind > value.Int || e.Type.IsUint64()) {
+	if e.Err == nil && e.Type.Kind > value.Dec && !e.isPath() {
 		return Errorf("%s needs an integer, not %s", what, e.Describe())
 	}
-	return As(e, model.Int64)
+	return Cast(e, model.Int64)
+}
+
+func replace(s, old, with *Expr) *Expr {
+	e := node(OpReplace, model.Text, Text(s), Text(old), Text(with))
+	if with.Nullable { // two engines ignore the replacement where there is nothing to find
+		return Guard(Not(IsNull(with)), e)
+	}
+	return e
 }
 
 func concat(args ...*Expr) *Expr {

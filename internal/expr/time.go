@@ -2,6 +2,8 @@ package expr
 
 import (
 	"maps"
+	"math"
+	"math/bits"
 	"slices"
 	"strings"
 	"time"
@@ -86,28 +88,59 @@ func clockPart(what Op, size time.Duration, e *Expr) *Expr {
 	return Mod(n, Int(60))
 }
 
-// AddInterval adds n units of time. A date stays a date if the unit is a day or more.
+// AddInterval adds n units of time. A date stays a date if the unit is a day
+// or more. As in MySQL, only seconds keep a fraction, and any other n is rounded.
 func AddInterval(e, n *Expr, unitName string) *Expr {
 	u, bad := unitNamed(unitName)
 	if bad != nil {
 		return bad
 	}
 	e = dateArg("INTERVAL", e)
-	if n.Op == OpLiteral && n.Type.Kind == value.String {
-		n = As(n, model.Int64)
+	if n.Value.Kind() == value.String {
+		n = Number(n.Value.Raw())
 	}
-	op, size := OpAddMicros, u.length.Microseconds()
+	if u.length == time.Second && (n.Type.Kind == value.Float || n.Type.Kind == value.Dec) {
+		n, u = Mul(n, micros(time.Second)), units["microsecond"]
+	}
+	t := model.Type{Kind: value.DateTime, Scale: e.Type.Scale}
+	if u.length == time.Microsecond {
+		t = model.DateTime
+	}
+	op, size, most := OpAddMicros, u.length.Microseconds(), allYears*366*day.Microseconds()
 	if u.months > 0 {
-		op, size = OpAddMonths, u.months
+		op, size, most = OpAddMonths, u.months, allYears*12
 	}
-	if n = intArg("INTERVAL", n); size != 1 {
+	if n = within(intArg("INTERVAL", n), most/size); size != 1 {
 		n = Mul(n, Int(size))
 	}
-	sum := node(op, model.DateTime, instant("INTERVAL", e), n).nullable(true)
+	sum := node(op, t, instant("INTERVAL", e), n).nullable(true)
 	if e.Type.Kind == value.Day && u.length%day == 0 {
 		return dateOf("INTERVAL", sum)
 	}
 	return sum
+}
+
+// allYears is a step that leaves the calendar from any date, and that no engine fails on.
+const allYears int64 = 10_000
+
+// within is an integer, made NULL where it is farther from 0 than most.
+func within(n *Expr, most int64) *Expr {
+	if n.Err != nil || n.Magnitude() < bits.Len64(uint64(most)) {
+		return n
+	}
+	return Guard(Between(n, Int(-most), Int(most)), n)
+}
+
+// truncated cuts an instant to the decimals of a second that t has.
+func truncated(e *Expr, t model.Type) *Expr {
+	cut := As(e, model.DateTime)
+	if e.Type.Scale > t.Scale {
+		excess := Mod(sinceMidnight(OpCast, e), Int(int64(math.Pow10(model.DateTime.Scale-t.Scale))))
+		return node(OpAddMicros, t, cut, Neg(excess))
+	}
+	retyped := *cut
+	retyped.Type = t
+	return &retyped
 }
 
 // TimestampDiff counts the whole units of time from one instant to another.

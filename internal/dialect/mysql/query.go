@@ -13,13 +13,15 @@ import (
 // toDouble works where CAST AS DOUBLE is unknown.
 const toDouble = "{0} + 0e0"
 
+// content makes JSON compare by what it holds. MySQL's JSON type does so. MariaDB has none, and alone runs the comment.
+const content = "/*M!100700 JSON_NORMALIZE*/(JSON_EXTRACT({0}, '$'))"
+
 // Template writes what the standard form would get wrong.
 func (d Dialect) Template(e *expr.Expr) string {
 	switch e.Op {
 	case expr.OpEq, expr.OpNe, expr.OpSame:
 		if e.Args[0].Type.Kind == value.JSON {
-			// MariaDB has no JSON type, so both compare the text.
-			return "CAST({0} AS BINARY) " + string(e.Op) + " CAST({1} AS BINARY)"
+			return content + " " + string(e.Op) + " " + sqlgen.Fill(content, "{1}")
 		}
 	case expr.OpLike:
 		return "{0} LIKE {1} ESCAPE X'5C'" // NO_BACKSLASH_ESCAPES removes the default
@@ -39,7 +41,7 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case expr.OpCast:
 		return cast(e.Args[0].Type, e.Type)
 	case expr.OpJSONPath:
-		return jsonPath(e.Type)
+		return jsonPath(e.Type, e.Name)
 	case expr.OpYear, expr.OpMonth, expr.OpDay:
 		return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // an unsigned one could not be subtracted from
 	case expr.OpNow:
@@ -49,7 +51,7 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case expr.OpAddMicros:
 		return "TIMESTAMPADD(MICROSECOND, {1}, {0})"
 	case expr.OpAddMonths:
-		return "TIMESTAMPADD(MONTH, {1}, {0})"
+		return "TIMESTAMPADD(SECOND, 0, TIMESTAMPADD(MONTH, {1}, {0}))" // adding seconds makes the year 0 NULL
 	case expr.OpGroupConcat:
 		return d.groupConcat(e)
 	default:
@@ -101,7 +103,7 @@ func toText(from model.Type) string {
 	}
 }
 
-func jsonPath(t model.Type) string {
+func jsonPath(t model.Type, path string) string {
 	const at = "JSON_EXTRACT({0}, {1})"
 	test, result := "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')", "JSON_UNQUOTE("+at+")"
 	switch t.Kind {
@@ -113,6 +115,11 @@ func jsonPath(t model.Type) string {
 		test, result = "<> 'NULL'", at
 	default:
 		result = sqlgen.Fill(cast(model.Text, t), result)
+	}
+	for i := range path {
+		if strings.HasPrefix(path[i:], "[0]") { // the server would take anything for an array of itself
+			test += fmt.Sprintf(" AND JSON_TYPE(JSON_EXTRACT({0}, LEFT({1}, %d))) = 'ARRAY'", len("$")+i)
+		}
 	}
 	return "CASE WHEN JSON_TYPE(" + at + ") " + test + " THEN " + result + " END"
 }

@@ -30,6 +30,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 	switch e.Op {
 	case expr.OpSame:
 		return "{0} IS NOT DISTINCT FROM {1}"
+	case expr.OpLike:
+		if !e.Args[1].IsConstant() { // as expr.ClosePattern does
+			return `{0} LIKE regexp_replace({1}, E'(\\\\.)|(\\\\)$', E'\\1\\2\\2', 'g')`
+		}
 	case expr.OpRegexp:
 		return "{0} ~ {1}"
 	case expr.OpDiv:
@@ -65,8 +69,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 }
 
 func timeFunction(op expr.Op) string {
-	const inRange = "NULLIF(NULLIF(GREATEST(LEAST({0}, TIMESTAMP '10000-01-01'), TIMESTAMP '0001-12-31 23:59:59.999999 BC'), " +
-		"TIMESTAMP '10000-01-01'), TIMESTAMP '0001-12-31 23:59:59.999999 BC')"
+	// The sum is taken 10,000 years later, where the calendar is the same, since the server's begins in 4713 BC.
+	const start = "{0} + INTERVAL '10000 years'"
+	const first, last = "TIMESTAMP '10000-12-31 23:59:59.999999'", "TIMESTAMP '20000-01-01'"
+	const inRange = "NULLIF(NULLIF(GREATEST(LEAST({0}, " + last + "), " + first + "), " + last + "), " + first + ") - INTERVAL '10000 years'"
 	switch op {
 	case expr.OpYear, expr.OpMonth, expr.OpDay:
 		return "CAST(EXTRACT(" + string(op) + " FROM {0}) AS bigint)"
@@ -76,9 +82,9 @@ func timeFunction(op expr.Op) string {
 		return "CAST(EXTRACT(epoch FROM {1} - {0}) * 1000000 AS bigint)"
 	case expr.OpAddMicros:
 		// Multiplying an interval would pass through a float.
-		return sqlgen.Fill(inRange, "{0} + CAST({1} || ' microseconds' AS interval)")
+		return sqlgen.Fill(inRange, start+" + CAST({1} || ' microseconds' AS interval)")
 	case expr.OpAddMonths:
-		return sqlgen.Fill(inRange, "{0} + {1} * INTERVAL '1 month'")
+		return sqlgen.Fill(inRange, start+" + {1} * INTERVAL '1 month'")
 	default:
 		return ""
 	}
@@ -132,7 +138,10 @@ func toText(from model.Type) string {
 	case value.Dec:
 		return fmt.Sprintf("CAST(ROUND({0}, %d) AS text)", from.Scale)
 	case value.Float:
-		return "CAST(CAST(CAST(CAST({0} AS float8) AS text) AS numeric) AS text)"
+		// As MySQL writes it: an exponent only for extremes, and then with no plus.
+		const shortest = "CAST(CAST({0} AS float8) AS text)"
+		return "CASE WHEN {0} = 0 OR abs({0}) >= 1e-15 AND abs({0}) < 1e15 THEN CAST(CAST(" + shortest +
+			" AS numeric) AS text) ELSE replace(" + shortest + ", '+', '') END"
 	case value.Day:
 		return "to_char(CAST({0} AS timestamp), 'YYYY-MM-DD')"
 	case value.DateTime:

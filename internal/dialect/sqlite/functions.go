@@ -30,6 +30,7 @@ func init() {
 	scalar("dj_lower", 1, func(a arguments) (driver.Value, error) { return strings.ToLower(a.text(0)), nil })
 	scalar("dj_upper", 1, func(a arguments) (driver.Value, error) { return strings.ToUpper(a.text(0)), nil })
 	scalar("dj_glob", 1, func(a arguments) (driver.Value, error) { return glob(a.text(0)), nil })
+	scalar("dj_json", 1, canonicalJSON)
 	scalar("dj_regexp", 2, matchRegexp)
 	scalar("dj_uuid_text", 1, func(a arguments) (driver.Value, error) {
 		u, err := uuid.FromBytes([]byte(a.text(0)))

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -59,6 +60,8 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return "max(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
 	case e.Op == expr.OpLeast:
 		return "min(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
+	case (e.Op == expr.OpEq || e.Op == expr.OpNe || e.Op == expr.OpSame) && e.Args[0].Type.Kind == value.JSON:
+		return sqlgen.Fill(cmp.Or(templates[e.Op], sqlgen.Standard(e)), "dj_json({0})", "dj_json({1})")
 	case e.Op.Orders():
 		return sorted(e.Args[0].Type) + " " + string(e.Op) + " {1}"
 	case e.Type.Kind == value.Dec:
@@ -143,7 +146,7 @@ func toText(from model.Type) string {
 	case from.Kind == value.UUID:
 		return "dj_uuid_text({0})"
 	case from.Kind == value.Float:
-		return parse(model.Text)
+		return "replace(" + sqlgen.Fill(parse(model.Text), "{0} + 0.0") + ", '+', '')" // as MySQL writes -0 and 1e+15
 	case from.IsUint64():
 		return parse(model.Decimal(0))
 	}

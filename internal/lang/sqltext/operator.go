@@ -2,7 +2,6 @@ package sqltext
 
 import (
 	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -139,8 +138,8 @@ func (p *parser) interval() (n *expr.Expr, unit string) {
 	p.enter(&p.operators, p.next().from)
 	defer p.operators.Leave()
 	from := p.pos()
-	if n = p.expr(); n.Op == expr.OpLiteral && n.Type.Kind == value.String {
-		n = p.check(from, expr.As(n, model.Int64))
+	if n = p.expr(); n.Value.Kind() == value.String {
+		n = p.check(from, expr.Number(n.Value.Raw()))
 	}
 	return n, p.unit()
 }

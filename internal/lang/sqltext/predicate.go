@@ -50,7 +50,7 @@ func (p *parser) likePattern() *expr.Expr {
 		return p.failf(t.from, "ESCAPE takes one character in quotes")
 	case t.text == `\`:
 		return pattern
-	case pattern.Op != expr.OpLiteral || pattern.Type.Kind != value.String:
+	case pattern.Value.Kind() != value.String:
 		return p.failf(t.from, "ESCAPE needs a literal pattern; any other pattern escapes with a backslash")
 	default:
 		return expr.String(backslashed(pattern.Value.Raw(), t.text))
