@@ -2,6 +2,7 @@ package csvload
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -136,6 +137,9 @@ func (s *scanner) cell() (more bool, err error) {
 			return false, diag.Faultf(at.end, `text follows a closing quote; write a quote inside quotes as ""`)
 		default:
 			s.buffer, blank = append(s.buffer, b), blank && b == ' '
+			if !blank && !at.quoted {
+				s.copyUntil(s.delimiter, '\n', '\r')
+			}
 		}
 	}
 }
@@ -152,6 +156,20 @@ func (s *scanner) endCell(b byte) (more bool) {
 	return false
 }
 
+// copyUntil takes a run of buffered bytes that are none of the stops, and returns it.
+func (s *scanner) copyUntil(stops ...byte) []byte {
+	const window = 256 // so that a stop that the file lacks costs little
+	run, _ := s.in.Peek(min(s.in.Buffered(), window))
+	for _, stop := range stops {
+		if i := bytes.IndexByte(run, stop); i >= 0 {
+			run = run[:i]
+		}
+	}
+	s.buffer = append(s.buffer, run...)
+	_, _ = s.in.Discard(len(run))
+	return s.buffer[len(s.buffer)-len(run):]
+}
+
 func (s *scanner) skip(b byte) bool {
 	next, _ := s.in.Peek(1) // source repeats an error
 	if len(next) == 0 || next[0] != b {
@@ -166,6 +184,7 @@ func (s *scanner) quoted() (span, error) {
 	s.buffer = append(s.buffer, '"')
 	start := len(s.buffer)
 	for len(s.buffer) < MaxRow {
+		s.lines += bytes.Count(s.copyUntil('"'), []byte("\n"))
 		b, err := s.in.ReadByte()
 		if errors.Is(err, io.EOF) {
 			return span{}, diag.Faultf(start-1, "this quote is never closed")
