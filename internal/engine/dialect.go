@@ -10,6 +10,7 @@ import (
 // Dialect is all that differs between engines. Its value is immutable.
 type Dialect interface {
 	sqlgen.Dialect
+	Inspector
 
 	// Traits describes the engine and its driver.
 	Traits() Traits
