@@ -98,9 +98,11 @@ func (o operand) comparesWith(p operand) bool {
 	return o.kind == p.kind || o.isNumber() && p.isNumber() || o.re.Type.Kind == value.Null || p.re.Type.Kind == value.Null
 }
 
-// compare is NULL where either side is NaN.
+// compare is NULL where either side is NaN, except that != is true there.
 func compare(op expr.Op, a, b operand) *expr.Expr {
 	switch {
+	case op == expr.OpNe:
+		return expr.Complement(compare(expr.OpEq, a, b))
 	case max(a.kind, b.kind) == complexKind:
 		z, w := a.pair(), b.pair()
 		return expr.And(holds(z.re, op, w.re), holds(z.im, op, w.im))

@@ -61,6 +61,7 @@ type checker struct {
 	text     string
 	scope    algebra.Scope
 	readsRow bool
+	size     int // of the comparisons so far, so that a long condition is refused before it is all lowered
 	fault    error
 }
 
@@ -248,10 +249,12 @@ func (c *checker) comparison(n *python.Compare) operand {
 		return c.failf(at.Offset, `a bool has no order, so it takes only "==" and "!="`)
 	case op.Orders() && max(a.kind, b.kind) == complexKind:
 		return c.failf(at.Offset, `a complex number has no order, so it takes only "==" and "!="; compare its abs, real or imag`)
-	case op == expr.OpNe:
-		return c.placed(at.Offset, condition(expr.Complement(compare(expr.OpEq, a, b))))
 	}
-	return c.placed(at.Offset, condition(compare(op, a, b)))
+	test := compare(op, a, b)
+	if c.size += test.Size(); c.size > expr.MaxSize {
+		return c.failf(at.Offset, "%w: it needs more than the limit of %d operations in SQL", expr.ErrTooLarge, expr.MaxSize)
+	}
+	return c.placed(at.Offset, condition(test))
 }
 
 func (c *checker) call(n *python.Call) operand {

@@ -1,0 +1,24 @@
+package pytables
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/lang/python"
+)
+
+// Number lowers an expression that is a number, of which Parse shows only comparisons.
+func Number(text string, scope algebra.Scope) (re, im *expr.Expr, err error) {
+	tree, err := python.ParseExpr(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	c := checker{text: text, scope: scope}
+	z := c.check(tree).pair()
+	return z.re, z.im, c.fault
+}
+
+// Functions lists the names of all functions.
+func Functions() []string { return slices.Sorted(maps.Keys(functions)) }
