@@ -56,14 +56,17 @@ func (r *resolver) plain(name string) *expr.Expr {
 		}
 		return column
 	}
+	// Of the tables that share a role, the name alone means the one whose own attribute was renamed.
+	if i := slices.IndexFunc(paths, addsRenamed); i > 0 && paths[i].role() == name && paths[0].leadsTo(paths[i]) {
+		paths = paths[i:]
+	}
 	p, err := only(name, paths)
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
 	added := addedKey(p.table)
 	if len(added) != 1 {
-		return expr.Errorf("%s adds %d attributes to its key, so %s alone means none: name one, as in %[3]s.%s",
-			p.table.Name, len(added), name, append(append(added, model.Names(p.table.Attributes)...), "attribute")[0])
+		return expr.Errorf("%s adds %d attributes to its key, so %s alone means none: write %[3]s.attribute", p.table.Name, len(added), name)
 	}
 	return r.read(p, added[0])
 }
@@ -71,6 +74,15 @@ func (r *resolver) plain(name string) *expr.Expr {
 // addedKey lists the key attributes that t does not inherit.
 func addedKey(t *model.Table) []string {
 	return model.Names(slices.DeleteFunc(slices.Clone(t.Key()), func(a *model.Attribute) bool { return a.Origin != a }))
+}
+
+func addsRenamed(p *path) bool {
+	for i, a := range p.table.Key() {
+		if a.Origin == a && p.key[i].name != a.Name {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *resolver) dotted(name, attribute string) *expr.Expr {

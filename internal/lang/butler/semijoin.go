@@ -26,18 +26,27 @@ func (r *resolver) withSemijoins(condition *expr.Expr) *expr.Expr {
 		if tests[p] == nil {
 			ancestors = append(ancestors, p)
 		}
-		heading := algebra.Table(p.table).Heading
-		tests[p] = append(tests[p], term.Replace(func(e *expr.Expr) *expr.Expr {
-			if e.Op == expr.OpLookup {
-				return heading.Column(e.Sub.Select)
-			}
-			return nil
-		}))
+		tests[p] = append(tests[p], onAncestor(p, term))
 	}
 	for _, p := range ancestors {
 		terms = append(terms, r.semijoin(p, expr.And(tests[p]...)))
 	}
 	return expr.And(terms...)
+}
+
+// onAncestor rewrites a test of lookups as one of the ancestor's own rows.
+func onAncestor(p *path, test *expr.Expr) *expr.Expr {
+	heading := algebra.Table(p.table).Heading
+	test = test.Replace(func(e *expr.Expr) *expr.Expr {
+		if e.Op == expr.OpLookup {
+			return heading.Column(e.Sub.Select)
+		}
+		return nil
+	})
+	if test.Op == expr.OpOr {
+		return expr.Or(test.Args...) // equalities of attributes now gather into a list
+	}
+	return test
 }
 
 // soleAncestor returns the path whose attributes are all that e reads, or nil.

@@ -1,7 +1,6 @@
 package pytables_test
 
 import (
-	"database/sql"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -75,17 +74,16 @@ func (p plane) evaluate(t *testing.T, text string) []complex128 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	orNaN := func(f sql.NullFloat64) float64 {
-		if !f.Valid {
+	orNaN := func(v value.Value) float64 {
+		if v.IsNull() {
 			return math.NaN()
 		}
-		return f.Float64
+		return v.Float()
 	}
+	rows := p.rows(t, q)
 	got := make([]complex128, len(p.points))
-	var id int
-	var x, y sql.NullFloat64
-	if n := p.each(t, q, []any{&id, &x, &y}, func() { got[id] = complex(orNaN(x), orNaN(y)) }); n != len(got) {
-		t.Fatalf("%d rows, want %d", n, len(got))
+	for i := range got {
+		got[i] = complex(orNaN(rows[i][0]), orNaN(rows[i][1]))
 	}
 	return got
 }

@@ -3,6 +3,7 @@ package pytables_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -33,15 +34,12 @@ func (f *fixture) selected(t *testing.T, text string) []int {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ids := func(c *expr.Expr) (ids []int) {
+	ids := func(c *expr.Expr) []int {
 		q, err := algebra.Restrict(f.table, c)
 		if err != nil {
 			t.Fatal(err)
 		}
-		var id int
-		f.each(t, q, []any{&id}, func() { ids = append(ids, id) })
-		slices.Sort(ids)
-		return ids
+		return slices.Sorted(maps.Keys(f.rows(t, q)))
 	}
 	in, out := ids(c), ids(expr.Not(c))
 	if all := len(f.table.Table.Contents); c.Nullable || len(in)+len(out) != all {
