@@ -33,6 +33,14 @@ const (
 	assigned       // the database's next key
 )
 
+// batch is the rows of one statement.
+type batch struct {
+	first, rows int // its place in the source
+	shape       []cell
+	args        []any
+	highest     uint64 // of the given auto-increment values
+}
+
 // batcher checks the rows of a source, and gathers as many as one statement can take.
 type batcher struct {
 	dialect    Dialect
@@ -47,11 +55,8 @@ type batcher struct {
 	waiting bool   // row is checked, and belongs to the next batch
 	ended   bool
 
-	first, rows int    // the batch's place in the source
-	shape       []cell // of the batch
-	args        []any
-	highest     uint64 // of the given auto-increment values
-	keys        map[uint64]struct{}
+	count int                 // of the rows in all batches so far
+	keys  map[uint64]struct{} // hashes of those in the last
 }
 
 func newBatcher(db *DB, t *model.Table, source Source, updates bool) *batcher {
@@ -60,13 +65,13 @@ func newBatcher(db *DB, t *model.Table, source Source, updates bool) *batcher {
 		dialect: db.dialect, table: t, source: source, updates: updates,
 		mostRows: max(db.traits.BatchParams/max(n, 1), 1), keyColumns: len(t.Key()),
 		row:   Row{Values: make([]value.Value, n), Default: make([]bool, n)},
-		cells: make([]cell, n), shape: make([]cell, n), args: make([]any, 0, n),
+		cells: make([]cell, n),
 	}
 }
 
 // next gathers the next batch, which has no rows at the end of the source.
-func (b *batcher) next() error {
-	b.first, b.rows, b.args, b.highest = b.first+b.rows, 0, b.args[:0], 0
+func (b *batcher) next(to *batch) error {
+	*to = batch{first: b.count, shape: to.shape[:0], args: slices.Grow(to.args[:0], len(b.cells))}
 	clear(b.keys)
 	for bytes := 0; ; {
 		if err := b.read(); err != nil || b.ended {
@@ -75,13 +80,13 @@ func (b *batcher) next() error {
 		for _, v := range b.row.Values {
 			bytes += len(v.Raw()) + valueBytes
 		}
-		if b.rows == 0 {
-			copy(b.shape, b.cells)
+		if to.rows == 0 {
+			to.shape = append(to.shape, b.cells...)
 		}
-		if b.repeatsKey() || b.rows > 0 && (b.rows == b.mostRows || bytes > batchBytes || !slices.Equal(b.shape, b.cells)) {
+		if b.repeatsKey() || to.rows > 0 && (to.rows == b.mostRows || bytes > batchBytes || !slices.Equal(to.shape, b.cells)) {
 			return nil
 		}
-		b.add()
+		b.add(to)
 	}
 }
 
@@ -97,7 +102,7 @@ func (b *batcher) read() error {
 	}
 	for i, a := range b.table.Attributes {
 		if b.cells[i], err = b.check(a, &b.row.Values[i], b.row.Default[i]); err != nil {
-			return misfit(a, b.first+b.rows, err)
+			return misfit(a, b.count, err)
 		}
 	}
 	b.waiting = true
@@ -152,18 +157,19 @@ func (b *batcher) repeatsKey() bool {
 	return len(b.keys) == before
 }
 
-func (b *batcher) add() {
+func (b *batcher) add(to *batch) {
 	for i, a := range b.table.Attributes {
 		v := b.row.Values[i]
 		if b.cells[i] != present {
-			b.args = append(b.args, b.dialect.Encode(a.Type, v))
+			to.args = append(to.args, b.dialect.Encode(a.Type, v))
 		}
 		if a.AutoIncrement {
 			if n, ok := v.Uint(); ok {
-				b.highest = max(b.highest, n)
+				to.highest = max(to.highest, n)
 			}
 		}
 	}
-	b.rows++
+	to.rows++
+	b.count++
 	b.waiting = false
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -33,24 +34,29 @@ type KeyPlan struct {
 
 // Insert inserts all the rows of a source, or none, and returns how many it gave.
 // A refused row is a *RowError. A transaction around it can carry on after that.
+// The source runs in the caller's goroutine, and may be a few batches past the row that is refused.
 func (db *DB) Insert(ctx context.Context, t *model.Table, source Source, o InsertOptions) (int, error) {
-	in := inserter{batcher: newBatcher(db, t, source, o.Duplicates == Update), options: o, auto: AutoIncrement(t)}
-	err := in.next()
+	in := inserter{batcher: newBatcher(db, t, source, o.Duplicates == Update), batch: new(batch), options: o, auto: AutoIncrement(t)}
+	err := in.next(in.batch)
 	switch {
 	case err != nil || in.rows == 0:
 	case in.ended && db.scope == nil && in.auto == nil && (!o.Locate || in.rows == 1):
 		err = in.write(ctx, db, 0, in.rows) // one statement is all or nothing by itself
+	case !in.ended && o.Assigned == nil && db.options.Hook == nil && (db.scope == nil || !db.scope.tx.foreign):
+		// None of the caller's code runs in a write, and the source can reach the connection only through us.
+		err = db.Transaction(ctx, TxOptions{}, func(tx *DB) error { return in.writeBehind(ctx, tx) })
 	default:
 		err = db.Transaction(ctx, TxOptions{}, func(tx *DB) error { return in.writeAll(ctx, tx) })
 	}
 	if err != nil {
 		return 0, err
 	}
-	return in.first + in.rows, nil
+	return in.count, nil
 }
 
 type inserter struct {
 	*batcher
+	*batch  // the one being written
 	options InsertOptions
 	auto    *model.Attribute
 
@@ -62,11 +68,8 @@ type inserter struct {
 func (in *inserter) writeAll(ctx context.Context, tx *DB) error {
 	for in.rows > 0 {
 		err := in.writeBatch(ctx, tx)
-		if err == nil && in.highest > 0 {
-			err = in.dialect.PassKey(ctx, tx, in.auto, in.highest)
-		}
 		if err == nil {
-			err = in.next()
+			err = in.next(in.batch)
 		}
 		if err != nil {
 			return err
@@ -75,12 +78,50 @@ func (in *inserter) writeAll(ctx context.Context, tx *DB) error {
 	return nil
 }
 
-func (in *inserter) writeBatch(ctx context.Context, tx *DB) error {
-	skips := in.options.Duplicates == Skip && in.duplicates() == Refuse
-	if !skips && (!in.options.Locate || in.rows == 1) {
-		return in.write(ctx, tx, 0, in.rows)
+// writeBehind is writeAll with a goroutine that writes, so that the database need not wait
+// while rows are read and checked. As there, the error is that of the earliest batch.
+func (in *inserter) writeBehind(ctx context.Context, tx *DB) (err error) {
+	const batches = 3
+	full, empty := make(chan *batch, batches), make(chan *batch, batches)
+	full <- in.batch
+	for range batches - 1 {
+		empty <- new(batch)
 	}
-	return in.bisect(ctx, tx, 0, in.rows, skips)
+	var refused error
+	go func() {
+		defer close(empty)
+		for in.batch = range full {
+			if refused = in.writeBatch(ctx, tx); refused != nil {
+				return
+			}
+			empty <- in.batch
+		}
+	}()
+	defer func() {
+		close(full)
+		for range empty { // until the writer has ended, also if the source panics
+		}
+		err = cmp.Or(refused, err)
+	}()
+	for b := range empty {
+		if err := in.next(b); err != nil || b.rows == 0 {
+			return err
+		}
+		full <- b
+	}
+	return nil
+}
+
+func (in *inserter) writeBatch(ctx context.Context, tx *DB) (err error) {
+	if skips := in.options.Duplicates == Skip && in.duplicates() == Refuse; skips || in.options.Locate && in.rows > 1 {
+		err = in.bisect(ctx, tx, 0, in.rows, skips)
+	} else {
+		err = in.write(ctx, tx, 0, in.rows)
+	}
+	if err != nil || in.highest == 0 {
+		return err
+	}
+	return in.dialect.PassKey(ctx, tx, in.auto, in.highest)
 }
 
 // bisect writes some rows under a savepoint, and halves them until the one that is refused stands alone.

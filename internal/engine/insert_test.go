@@ -29,8 +29,8 @@ func TestAMisfitNamesItsPlace(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
-	_, err := db.Insert(t.Context(), table, engine.Mappings(table, []map[string]value.Value{{"nmae": {}}}), engine.InsertOptions{})
-	if err == nil || !strings.Contains(err.Error(), `no attribute "nmae"`) {
+	_, err := db.Insert(t.Context(), table, engine.Mappings(table, []map[string]value.Value{{"label": {}}}), engine.InsertOptions{})
+	if err == nil || !strings.Contains(err.Error(), `no attribute "label"`) {
 		t.Errorf("an unknown name: %v", err)
 	}
 	wantCount(t, db, table, 0)
@@ -72,6 +72,29 @@ func TestInsertIsAllOrNothing(t *testing.T) {
 		}), engine.InsertOptions{})
 		wantError(t, err, context.Canceled)
 		wantRows(t, db, table, "4321|kept")
+	})
+}
+
+func TestASourceMayReadOrPanic(t *testing.T) {
+	eachHandle(t, func(t *testing.T, db *engine.DB) {
+		table := declare(t, db, "Item", itemDefinition)
+		must(t, within(t, db, func(tx *engine.DB) error {
+			func() {
+				defer func() { wantError(t, recover().(error), errGiveUp) }()
+				_, _ = tx.Insert(t.Context(), table, numbered(1, 9000, func(i int) {
+					if i == 7000 {
+						panic(errGiveUp)
+					}
+				}), engine.InsertOptions{})
+			}()
+			_, err := tx.Insert(t.Context(), table, numbered(1, 9000, func(i int) {
+				if i%500 == 0 {
+					must(t, tx.QueryRow(t.Context(), "SELECT count(*) FROM "+db.Table(table), nil, new(int)))
+				}
+			}), engine.InsertOptions{})
+			return err
+		}))
+		wantCount(t, db, table, 9000)
 	})
 }
 
