@@ -42,7 +42,7 @@ func (db *DB) Insert(ctx context.Context, t *model.Table, source Source, o Inser
 	case err != nil || in.rows == 0:
 	case in.ended && db.scope == nil && in.auto == nil && (!o.Locate || in.rows == 1):
 		err = in.write(ctx, db, 0, in.rows) // one statement is all or nothing by itself
-	case !in.ended && o.Assigned == nil && db.options.Hook == nil && (db.scope == nil || !db.scope.tx.foreign):
+	case !in.ended && (o.Assigned == nil || in.auto == nil) && db.options.Hook == nil && (db.scope == nil || !db.scope.tx.foreign):
 		// None of the caller's code runs in a write, and the source can reach the connection only through us.
 		err = db.Transaction(ctx, TxOptions{}, func(tx *DB) error { return in.writeBehind(ctx, tx) })
 	default:
