@@ -1,6 +1,7 @@
 package typed
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"sync/atomic"
@@ -170,4 +171,14 @@ func LinkTag(r algebra.Reference) string {
 func ParseLink(tag string) (parent string, attributes []string) {
 	parent, list, _ := strings.Cut(tag, "(")
 	return parent, strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ')' })
+}
+
+// Query returns the mark of a named query. If there is none of that name, what uses it reports so.
+func (s *Schema) Query(name string) IsQuery {
+	for _, e := range s.entities {
+		if e.Query != nil && e.Query.Name == name {
+			return IsQuery{e}
+		}
+	}
+	return IsQuery{&Entity{Err: fmt.Errorf("the generated package of %s has no query %s, so run djgen generate", s.model.Name, name)}}
 }

@@ -189,3 +189,6 @@ func (c Chain) model(own []*model.Table) model.Chain {
 	}
 	return chain
 }
+
+// QueryIn finds a named query of another package, which exports only a function for one that has parameters.
+func QueryIn(s *dj.Schema, name string) IsQuery { return (*typed.Schema)(s).Query(name) }

@@ -1,0 +1,169 @@
+package gen
+
+import (
+	"github.com/dave/jennifer/jen"
+
+	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/definition"
+	"github.com/djgen/djgen/internal/goname"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/value"
+)
+
+func (w *writer) entityFile(e *entity) *jen.File {
+	if e.table != nil {
+		w.tableValue(e)
+	} else {
+		w.queryValue(e)
+	}
+	w.holderType(e)
+	w.rowTypes(e)
+	for _, t := range e.types {
+		w.namedType(t)
+	}
+	return w.File
+}
+
+// variable is the name of the entity's value. A query with parameters has a function in its place.
+func (e *entity) variable() string {
+	if e.query != nil && len(e.query.Params) > 0 {
+		return "query" + e.name
+	}
+	return e.name
+}
+
+// marks is a field that lists the tables or the queries among entities, or nothing if there are none.
+func (w *writer) marks(field string, entities []*entity, tables bool) jen.Code {
+	list, mark := "Queries", "IsQuery"
+	if tables {
+		list, mark = "Tables", "IsTable"
+	}
+	var elements []jen.Code
+	for _, e := range entities {
+		switch {
+		case (e.table != nil) != tables:
+		case e.variable() != e.name && e.pkg != w.pkg:
+			elements = append(elements, jen.Qual(implPath, "QueryIn").Call(w.qualified(e, schemaVar), jen.Lit(e.query.Name)))
+		default:
+			elements = append(elements, w.qualified(e, e.variable()).Dot(mark))
+		}
+	}
+	switch {
+	case len(elements) == 0:
+		return jen.Null()
+	case len(elements) > 3:
+		return keyed(field, jen.Qual(implPath, list).Add(lines(elements...)))
+	}
+	return keyed(field, jen.Qual(implPath, list).Values(elements...))
+}
+
+func (w *writer) tableValue(e *entity) {
+	t := e.table
+	w.doc(e.name+" is the "+t.Tier.String()+" table "+t.FullName()+describes(t.Comment), t.Comment)
+	w.Var().Id(e.name).Op("=").Qual(implPath, "Table").Types(jen.Id(e.holder)).Call(jen.Op("&").Qual(implPath, "TableDef").Add(lines(
+		keyed("Name", jen.Lit(t.FullName())),
+		keyed("Tier", jen.Lit(t.Tier.String())),
+		w.marks("Parents", e.uses, true),
+		keyed("Definition", multiline("\n"+definition.Print(t, definition.Qualified))),
+		contents(t),
+	)))
+}
+
+func contents(t *model.Table) jen.Code {
+	var rows []jen.Code
+	for _, row := range t.Contents {
+		var cells []string
+		for _, a := range t.Attributes {
+			switch v := row[a.Name]; v.Kind() {
+			case value.Null:
+			case value.Bytes:
+				cells = append(cells, a.Name, v.Raw())
+			default:
+				cells = append(cells, a.Name, definition.Spell(a.Type, v))
+			}
+		}
+		rows = append(rows, jen.Values(literals(cells)...))
+	}
+	if len(rows) == 0 {
+		return jen.Null()
+	}
+	return keyed("Contents", jen.Index().Index().String().Add(lines(rows...)))
+}
+
+func (w *writer) queryValue(e *entity) {
+	q := e.query
+	var params []string
+	for _, p := range q.Params {
+		params = append(params, p.Name+" "+p.Type.String())
+	}
+	declared := jen.Null()
+	if len(params) > 0 {
+		declared = jen.Add(keyed("Params", jen.Index().String().Values(literals(params)...)))
+	}
+	w.doc(e.name+" is the named query "+e.fullName()+describes(q.Doc), q.Doc)
+	if len(params) > 0 {
+		w.queryFunction(e)
+		w.Line()
+	}
+	w.Var().Id(e.variable()).Op("=").Qual(implPath, "Query").Types(jen.Id(e.holder)).Call(jen.Op("&").Qual(implPath, "QueryDef").Add(lines(
+		keyed("Name", jen.Lit(e.fullName())),
+		keyed("Text", multiline(q.Query.Value)),
+		declared,
+		w.marks("Tables", e.uses, true),
+		w.marks("Queries", e.uses, false),
+	)))
+}
+
+func (w *writer) queryFunction(e *entity) {
+	scope := goname.Scope{"q": true, "dj": true, "djimpl": true, e.variable(): true}
+	params, args := []jen.Code{}, []jen.Code{jen.Id("q").Dot("IsQuery")}
+	for _, p := range e.query.Params {
+		name := scope.Take(goname.Local(p.Name))
+		params, args = append(params, jen.Id(name).Add(plainType(p.Type))), append(args, jen.Id(name))
+	}
+	w.Func().Id(e.name).Params(params...).Id(e.holder).Block(
+		jen.Id("q").Op(":=").Id(e.variable()),
+		jen.Id("q").Dot("Query").Op("=").Qual(djPath, "Query").Types(jen.Id(e.row)).Call(jen.Qual(implPath, "Call").Call(args...)),
+		jen.Return(jen.Id("q")),
+	)
+}
+
+func (w *writer) holderType(e *entity) {
+	mark := "IsQuery"
+	if e.table != nil {
+		mark = "IsTable"
+	}
+	h := e.node.Heading
+	w.doc(e.holder+" is the type of "+e.name+": the query of all its rows, with its attributes and links.", "")
+	w.Type().Id(e.holder).StructFunc(func(g *jen.Group) {
+		g.Qual(djPath, "Query").Types(jen.Id(e.row))
+		g.Qual(implPath, mark)
+		g.Line()
+		w.attributes(g, e, "Expr", h)
+		if len(e.links) > 0 {
+			g.Line().Add(comment("To has a link to each table whose key a row carries.", ""))
+			g.Id("To").StructFunc(func(g *jen.Group) {
+				for _, l := range e.links {
+					parent := w.tables[l.Table]
+					g.Id(l.name).Qual(djPath, "Link").Types(jen.Id(e.row), w.qualified(parent, parent.row)).
+						Tag(map[string]string{"link": typed.LinkTag(l.Reference)})
+				}
+			})
+		}
+		if secondary := h[len(h.Key()):]; e.table != nil && len(secondary) > 0 {
+			g.Line().Add(comment("Secondary has the attributes that an update can assign to.", ""))
+			g.Id("Secondary").StructFunc(func(g *jen.Group) { w.attributes(g, e, "Secondary", secondary) })
+		}
+	})
+}
+
+func (w *writer) attributes(g *jen.Group, e *entity, kind string, attributes algebra.Heading) {
+	for _, a := range attributes {
+		if kind == "Expr" && a.Source != nil && a.Source.Comment != "" {
+			g.Add(comment(a.Name+":", a.Source.Comment))
+		}
+		g.Id(e.field(a.Name)).Qual(djPath, kind).Types(jen.Id(e.row), w.valueType(a), nullable(a, w.valueType(a))).
+			Tag(map[string]string{"attr": a.Name})
+	}
+}
