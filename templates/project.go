@@ -1,3 +1,4 @@
+// Package templates owns the text that djgen writes from templates: package docs, the files of init, and diagrams.
 package templates
 
 import (
@@ -21,11 +22,14 @@ func PackageDoc(goPackage, schema string) string {
 	return fill("package.tmpl", struct{ Package, Schema string }{goPackage, schema})
 }
 
-// Init returns the files that begin a project, by their paths. The Go file is in goPackage.
-func Init(goPackage string) map[string]string {
-	return map[string]string{
-		"djgen.yaml":      fill("init/djgen.yaml", ""),
-		"schema/lab.yaml": fill("init/lab.yaml", ""),
-		"generate.go":     fill("init/generate.go.tmpl", goPackage),
+// Project is the text of the files that begin a project.
+type Project struct{ Config, Schema, Generate string }
+
+// Init begins a project. Its go:generate line is for a package in a folder beside the named config.
+func Init(goPackage, config string) Project {
+	return Project{
+		Config:   fill("init/djgen.yaml", ""),
+		Schema:   fill("init/lab.yaml", ""),
+		Generate: fill("init/generate.go.tmpl", struct{ Package, Config string }{goPackage, config}),
 	}
 }

@@ -33,13 +33,16 @@ func isFormula(text string) bool {
 
 // Writer writes rows as CSV that a Reader loads back, given the option to strip guards.
 type Writer struct {
+	// Unguarded writes text as it is, even where a spreadsheet would run it.
+	Unguarded bool
+
 	out   *bufio.Writer
 	types []model.Type
 }
 
 // NewWriter begins a file with its header. Each column has a name and a type.
 func NewWriter(out io.Writer, names []string, types []model.Type) *Writer {
-	w := &Writer{bufio.NewWriter(out), types}
+	w := &Writer{out: bufio.NewWriter(out), types: types}
 	_ = w.line(len(names), func(i int) string { return Guard(names[i]) }) // the next call repeats an error
 	return w
 }
@@ -50,7 +53,7 @@ func (w *Writer) Write(row []value.Value) error {
 		switch v := row[i]; {
 		case v.IsNull():
 			return ""
-		case v.Kind() == value.String || v.Kind() == value.JSON:
+		case !w.Unguarded && (v.Kind() == value.String || v.Kind() == value.JSON):
 			return Guard(v.Raw())
 		case v.Kind() == value.Float && w.types[i].IsFloat32():
 			return value.FormatFloat(v.Float(), 32)

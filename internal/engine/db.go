@@ -32,6 +32,8 @@ type Options struct {
 	Statements int
 	// MaxConns bounds a pool that Open makes: 0 means 32.
 	MaxConns int
+	// MustExist keeps Open from creating a database file that is missing.
+	MustExist bool
 	// Hook sees every statement. It sees values only where HookValues is set.
 	Hook       Hook
 	HookValues bool

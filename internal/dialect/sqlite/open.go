@@ -3,7 +3,9 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -35,6 +37,9 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", file, err)
+		}
+		if _, err := os.Stat(path); o.MustExist && errors.Is(err, fs.ErrNotExist) {
+			return nil, fmt.Errorf(`%s: %w; "djgen declare" creates it`, file, fs.ErrNotExist)
 		}
 		name = (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 	}

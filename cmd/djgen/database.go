@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"os"
+	"strings"
+
+	"github.com/djgen/djgen/internal/dialect"
+	"github.com/djgen/djgen/internal/engine"
+)
+
+// database holds the flags that say where the tables are.
+type database struct {
+	url    string
+	prefix *string // nil leaves it to the environment
+	create bool    // a SQLite file that is missing
+}
+
+func databaseFlags(flags *flag.FlagSet) *database {
+	d := &database{}
+	flags.Func("prefix", "put `P` before the name of each schema (or set DJ_DATABASE_PREFIX)", func(prefix string) error {
+		d.prefix = &prefix
+		return nil
+	})
+	flags.StringVar(&d.url, "db", "", "the database `URL`: sqlite:FILE, mysql://user:password@host:port/ or postgres://user:password@host:port/database (or set DJGEN_DB)")
+	return d
+}
+
+// settings completes the flags from the environment.
+func (d *database) settings() (url string, options engine.Options, err error) {
+	url, options.Prefix, err = engine.FromEnvironment(os.Getenv)
+	if d.url != "" {
+		url, err = d.url, nil
+	}
+	if d.prefix != nil {
+		options.Prefix = *d.prefix
+	}
+	options.MustExist = !d.create
+	return url, options, err
+}
+
+func (d *database) open(ctx context.Context) (*engine.DB, error) {
+	url, options, err := d.settings()
+	switch {
+	case err != nil:
+		return nil, wrongCall{err}
+	case url == "":
+		return nil, wrongCallf("no database: give --db, such as --db sqlite:lab.db, or set DJGEN_DB")
+	}
+	db, err := dialect.Open(ctx, url, options)
+	if errors.Is(err, engine.ErrURL) {
+		err = wrongCall{err}
+	}
+	return db, err
+}
+
+// offline returns a handle that only writes SQL: in the named dialect, else that of the URL, else SQLite's.
+func (d *database) offline(name string) (*engine.DB, error) {
+	url, options, _ := d.settings() // a fault in the URL matters only to who connects
+	scheme, _, _ := strings.Cut(url, ":")
+	chosen, ok := dialect.Named(cmp.Or(name, scheme, "sqlite"))
+	if !ok {
+		return nil, wrongCallf("unknown dialect: want mysql, mariadb, postgres or sqlite")
+	}
+	return engine.Offline(chosen, options), nil
+}

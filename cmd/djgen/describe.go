@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"text/tabwriter"
+
+	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/sqlgen"
+)
+
+func setupDescribe(flags *flag.FlagSet) action {
+	e := expressionFlags(flags)
+	format := choiceFlag(flags, "format", "the output", "text", "json")
+	return func(_ context.Context, args []string) error {
+		q, err := e.parse(args[0])
+		if err != nil {
+			return err
+		}
+		if *format == "json" {
+			return printHeadingJSON(q.Heading)
+		}
+		w := tabwriter.NewWriter(os.Stdout, 0, 0, 1, ' ', 0)
+		for i, a := range q.Heading.Describe() {
+			if i == len(q.Heading.Key()) {
+				fmt.Fprintln(w, "---\t\t")
+			}
+			if a.Nullable {
+				a.Name += " = null"
+			}
+			fmt.Fprintf(w, "%s\t: %s\t  # %s\n", a.Name, printable(a.Type), cmp.Or(a.Lineage, "computed"))
+		}
+		return w.Flush()
+	}
+}
+
+// printHeadingJSON gives a computed attribute a null lineage.
+func printHeadingJSON(h algebra.Heading) error {
+	type attribute struct {
+		algebra.Description
+		Lineage *string `json:"lineage"`
+	}
+	attributes := []attribute{}
+	for _, a := range h.Describe() {
+		if attributes = append(attributes, attribute{Description: a}); a.Lineage != "" {
+			attributes[len(attributes)-1].Lineage = &a.Lineage
+		}
+	}
+	out := json.NewEncoder(os.Stdout)
+	out.SetEscapeHTML(false)
+	out.SetIndent("", "  ")
+	return out.Encode(map[string][]attribute{"attributes": attributes})
+}
+
+func setupSQL(flags *flag.FlagSet) action {
+	e, d := expressionFlags(flags), databaseFlags(flags)
+	name := flags.String("dialect", "", "`D` is mysql, mariadb, postgres or sqlite; else that of the database URL, else sqlite")
+	return func(_ context.Context, args []string) error {
+		db, err := d.offline(*name)
+		if err != nil {
+			return err
+		}
+		q, err := e.parse(args[0])
+		if err != nil {
+			return err
+		}
+		statement, err := db.Target().Select(q, q.Heading.Visible(), 0)
+		if err != nil {
+			return err
+		}
+		arguments, err := statement.Args(sqlgen.Values{})
+		if err != nil {
+			return err
+		}
+		fmt.Println(statement.SQL)
+		for i, arg := range arguments {
+			switch arg := arg.(type) {
+			case string:
+				fmt.Printf("-- %d: %q\n", i+1, arg)
+			case []byte:
+				fmt.Printf("-- %d: 0x%x\n", i+1, arg)
+			default:
+				fmt.Printf("-- %d: %v\n", i+1, arg)
+			}
+		}
+		return nil
+	}
+}

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"os"
+
+	"github.com/djgen/djgen/internal/diagram"
+	"github.com/djgen/djgen/internal/lang/query"
+)
+
+func setupDiagram(flags *flag.FlagSet) action {
+	p := schemaFlags(flags)
+	format := choiceFlag(flags, "format", "the language", string(diagram.Mermaid), string(diagram.DOT))
+	depth := flags.Int("depth", 1, "with a table, how many foreign keys to follow up and down: `N`")
+	return func(_ context.Context, args []string) error {
+		if *depth < 0 {
+			return wrongCallf("--depth cannot be negative")
+		}
+		_, pipeline, err := p.load()
+		if err != nil {
+			return err
+		}
+		d := diagram.Of(pipeline)
+		if len(args) > 0 {
+			focus, err := query.NewCatalog(pipeline.Schemas...).Table("", args[0])
+			if err != nil {
+				return err
+			}
+			d = diagram.Around(pipeline, focus, *depth)
+		}
+		return d.Write(os.Stdout, diagram.Format(*format))
+	}
+}

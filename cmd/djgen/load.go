@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/djgen/djgen/internal/csvload"
+	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/model"
+)
+
+var duplicateModes = map[string]engine.Duplicates{"refuse": engine.Refuse, "skip": engine.Skip, "update": engine.Update}
+
+func setupLoad(flags *flag.FlagSet) action {
+	p, d := schemaFlags(flags), databaseFlags(flags)
+	duplicates := choiceFlag(flags, "duplicates", "what to do with a row whose key is taken", "refuse", "skip", "update")
+	var options csvload.Options
+	options.AddFlags(flags)
+	return func(ctx context.Context, args []string) error {
+		if err := options.Check(); err != nil {
+			return wrongCall{err}
+		}
+		_, pipeline, err := p.load()
+		if err != nil {
+			return err
+		}
+		table, err := query.NewCatalog(pipeline.Schemas...).Table("", args[0])
+		if err != nil {
+			return err
+		}
+		db, err := d.open(ctx)
+		if err != nil {
+			return err
+		}
+		defer db.Close()
+		return load(ctx, db, table, args[1], options, duplicateModes[*duplicates])
+	}
+}
+
+func load(ctx context.Context, db *engine.DB, table *model.Table, path string, options csvload.Options, d engine.Duplicates) error {
+	file := os.Stdin
+	if path != "-" {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return err
+		}
+		defer file.Close()
+	}
+	reader, err := csvload.NewReader(path, file, table, options)
+	if err != nil {
+		return err
+	}
+	stop := showProgress(file, reader)
+	n, err := csvload.Insert(ctx, db, path, table, reader, d)
+	stop()
+	if faults := report(reader.Diagnostics()); faults != nil || err != nil {
+		if faults == nil {
+			exitCode(err)
+		}
+		return fmt.Errorf("nothing was loaded into %s", table.FullName())
+	}
+	fmt.Printf("loaded %s into %s\n", rowCount(int64(n)), table.FullName())
+	return nil
+}
+
+func rowCount(n int64) string {
+	if n == 1 {
+		return "1 row"
+	}
+	return fmt.Sprintf("%d rows", n)
+}
+
+// showProgress keeps a line current on a terminal, once the load has taken a while, until stop is called.
+func showProgress(file *os.File, reader *csvload.Reader) (stop func()) {
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		return func() {}
+	}
+	var size int64
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	}
+	done, ended := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(ended)
+		const clearLine = "\r\x1b[K"
+		tick := time.NewTicker(500 * time.Millisecond)
+		defer tick.Stop()
+		for {
+			select {
+			case <-done:
+				fmt.Fprint(os.Stderr, clearLine)
+				return
+			case <-tick.C:
+				read := reader.BytesRead()
+				fmt.Fprintf(os.Stderr, "%sloading: %.1f MB", clearLine, float64(read)/1e6)
+				if size > 0 {
+					fmt.Fprintf(os.Stderr, " (%d%%)", min(100, 100*read/size))
+				}
+			}
+		}
+	}()
+	return func() {
+		close(done)
+		<-ended
+	}
+}

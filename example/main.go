@@ -1,0 +1,94 @@
+// The example declares a small lab pipeline, fills it, and asks it a few questions.
+// It runs on SQLite in memory.
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/djgen/djgen/example/gen/behavior"
+	"github.com/djgen/djgen/example/gen/colony"
+	"github.com/djgen/djgen/example/sample"
+	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/sqlite"
+)
+
+func main() {
+	if err := run(context.Background()); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context) error {
+	db, err := sqlite.Open(ctx, "sqlite::memory:")
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if err := dj.Declare(ctx, db, colony.Schema, behavior.Schema); err != nil {
+		return err
+	}
+	for _, step := range []func(context.Context, *dj.DB) error{sample.Insert, warmSessions, performance, fastTrials} {
+		if err := step(ctx, db); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warmSessions restricts one table by another, along their foreign key.
+func warmSessions(ctx context.Context, db *dj.DB) error {
+	mice := colony.Subject.Where(dj.Eq(colony.Subject.Species, colony.SubjectSpeciesMouse))
+	warm := behavior.Session.Where(
+		dj.Ge(behavior.Session.Temperature, 20),
+		dj.Within(behavior.Session.To.Subject, mice),
+	).OrderBy(dj.Asc(behavior.Session.Started))
+
+	sessions, err := dj.Fetch(ctx, db, warm)
+	if err != nil {
+		return err
+	}
+	fmt.Println("Sessions of mice at 20 °C or more:")
+	for _, s := range sessions {
+		fmt.Printf("  subject %d, session %d: %v °C on rig %v\n", s.SubjectID, s.SessionID, s.Temperature, s.Rig)
+	}
+	return nil
+}
+
+// performance aggregates into a struct of its own. The compiler checks each field's type.
+func performance(ctx context.Context, db *dj.DB) error {
+	trial := behavior.Trial
+	var r struct {
+		Subject         colony.SubjectID
+		Trials, Correct int64
+		MeanRT          dj.Null[float64]
+	}
+	rows, err := dj.Fetch(ctx, db, dj.Aggr(colony.Subject, trial, trial.To.Subject, &r,
+		dj.Fields(dj.Into(&r.Subject, colony.Subject.SubjectID)),
+		dj.Into(&r.Trials, dj.CountRows(trial)),
+		dj.Into(&r.Correct, dj.CountIf(dj.Eq(trial.Correct, true))),
+		dj.Into(&r.MeanRT, dj.Round(dj.Avg(trial.RT), 3)),
+	).OrderBy())
+	if err != nil {
+		return err
+	}
+	fmt.Println("Performance:")
+	for _, row := range rows {
+		fmt.Printf("  subject %d: %d of %d correct, mean reaction time %v\n", row.Subject, row.Correct, row.Trials, row.MeanRT)
+	}
+	return nil
+}
+
+// fastTrials restricts a named query of the schema, and streams it.
+func fastTrials(ctx context.Context, db *dj.DB) error {
+	fast := behavior.FastTrials(0.3)
+	fmt.Println("Sessions with trials faster than 0.3 s:")
+	for row, err := range dj.Stream(ctx, db, fast.Where(dj.Gt(fast.N, 0)).OrderBy(dj.Desc(fast.N))) {
+		if err != nil {
+			return err
+		}
+		fmt.Printf("  subject %d, session %d: %d\n", row.SubjectID, row.SessionID, row.N)
+	}
+	return nil
+}
