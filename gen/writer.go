@@ -58,9 +58,9 @@ func (w *writer) doc(lead, text string) {
 	w.Add(comment(lead, text))
 }
 
-// multiline is a string literal that shows its lines, if a raw one can hold it.
+// multiline is a string literal without escapes, if a raw one can hold it.
 func multiline(text string) *jen.Statement {
-	if strings.Contains(text, "\n") && utf8.ValidString(text) && strconv.CanBackquote(strings.ReplaceAll(text, "\n", " ")) {
+	if strings.ContainsAny(text, "\n\"") && utf8.ValidString(text) && strconv.CanBackquote(strings.ReplaceAll(text, "\n", " ")) {
 		return jen.Op("`" + text + "`")
 	}
 	return jen.Lit(text)
