@@ -65,6 +65,18 @@ func Only(e *Expr) *Expr { return aggregate(OpOnly, e.Type, false, e) }
 
 func count(e *Expr, distinct bool) *Expr { return aggregate(OpCount, model.Int64, distinct, Typed(e)) }
 
+// CountCombinations is count(DISTINCT a, b), which passes over a row that has a NULL.
+func CountCombinations(args ...*Expr) *Expr {
+	if len(args) > many/3 {
+		return Errorf("count takes at most %d arguments", many/3)
+	}
+	var parts []*Expr
+	for _, a := range args {
+		parts = append(parts, charLength(a), String(":"), a) // the lengths keep (1, 23) apart from (12, 3)
+	}
+	return count(concat(parts...), true)
+}
+
 func sum(e *Expr, distinct bool) *Expr {
 	args, t, bad := numbers(OpSum, e)
 	if bad != nil {

@@ -84,13 +84,18 @@ func readSamples(t *testing.T, name string) *sampleFile {
 			place: fmt.Sprintf("%s.txt:%d", name, i+1), text: text, want: want,
 			stored: path || f.aggregate || strings.Contains(notes, "stored"), unlike: path || strings.Contains(notes, "unlike MariaDB"),
 		})
-		for _, written := range operandPattern.FindAllString(text, -1) {
-			if !slices.Contains(f.written, written) {
-				f.written, f.operands = append(f.written, written), append(f.operands, readOperand(t, written))
-			}
-		}
+		f.addOperands(t, text)
 	}
 	return f
+}
+
+func (f *sampleFile) addOperands(t *testing.T, text string) {
+	t.Helper()
+	for _, written := range operandPattern.FindAllString(text, -1) {
+		if !slices.Contains(f.written, written) {
+			f.written, f.operands = append(f.written, written), append(f.operands, readOperand(t, written))
+		}
+	}
 }
 
 // spell names each operand of a text: a0, a1 and so on, after a prefix.

@@ -2,6 +2,7 @@ package mysql
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/expr"
@@ -29,6 +30,11 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Type.Kind == value.Dec {
 			// A quotient has only four more decimals than its dividend.
 			return fmt.Sprintf("ROUND({0} * 1.%0*d / %s, %d)", model.MaxScale, 0, sqlgen.Divisor(e), e.Type.Scale)
+		}
+	case expr.OpAdd, expr.OpSub, expr.OpMul, expr.OpMod, expr.OpNeg, expr.OpAbs, expr.OpGreatest, expr.OpLeast:
+		isNull := func(a *expr.Expr) bool { return a.Op == expr.OpLiteral && a.Nullable }
+		if e.Type.Kind == value.Int && slices.ContainsFunc(e.Args, isNull) {
+			return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // a bare NULL would make it a float
 		}
 	case expr.OpIntDiv:
 		return "{0} DIV " + sqlgen.Divisor(e)

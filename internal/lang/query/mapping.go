@@ -35,9 +35,6 @@ func (r *reader) mapping(h algebra.Heading, d *python.Dict) (*expr.Expr, error) 
 			terms = append(terms, term)
 		}
 	}
-	if len(terms) == 0 && len(d.Entries) > 0 && r.Ignored != nil {
-		r.Ignored(d.From)
-	}
 	return expr.And(terms...), nil
 }
 

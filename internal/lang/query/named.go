@@ -116,9 +116,7 @@ func (r *reader) callNamed(e *entry, call *python.Call) (*algebra.Node, error) {
 		return nil, diag.At(at, err)
 	}
 	callee := r.catalog.reader(q, params, r.calls)
-	if r.Ignored != nil {
-		callee.Ignored = func(int) { r.Ignored(at) }
-	}
+	callee.Strict = r.Strict
 	node, err := callee.expand(q)
 	if err != nil {
 		return nil, &diag.Fault{Offset: at, Err: err}

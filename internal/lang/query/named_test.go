@@ -12,6 +12,7 @@ import (
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/schemaparse"
@@ -32,7 +33,7 @@ func withQueries(t *testing.T, queries string) *model.Pipeline {
 	if err := os.WriteFile(path, []byte(extraSchema+queries), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	p, faults := schemaparse.Load(labFolder+"schema", path)
+	p, faults := schemaparse.Load(labtest.Path("schema"), path)
 	if err := faults.Err(); err != nil {
 		t.Fatal(err)
 	}

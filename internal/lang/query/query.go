@@ -19,8 +19,6 @@ type Options struct {
 	Warn func(offset int, message string)
 	// Strict refuses a key that a mapping would ignore, as a delete or an update must.
 	Strict bool
-	// Ignored is told of each mapping that has keys but none that applies, and so holds for every row.
-	Ignored func(offset int)
 }
 
 // Parse reads a query. An error is a *diag.Fault. Where the cause lies in

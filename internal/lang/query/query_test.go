@@ -12,6 +12,7 @@ import (
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/internal/lang/query"
 )
 
@@ -207,14 +208,12 @@ func TestLikelyMistakesWarnOnce(t *testing.T) {
 	}
 }
 
-func TestAMappingWithNoKeyThatAppliesIsReported(t *testing.T) {
-	for _, marked := range []string{"Rig & [{'room': 1}, »{'trial_id': 1}]", "Rig & {'room': 1, 'trial_id': 1}", "Rig & {}"} {
-		text, want := unmark(marked)
-		got := -1
-		if _, err := lab().Parse(text, query.Options{Ignored: func(offset int) { got = offset }}); err != nil || got != want {
-			t.Errorf("%s: reported at %d, %v", marked, got, err)
-		}
-	}
+func TestStrictTextIgnoresNoKey(t *testing.T) {
+	strict := func(text string) (*algebra.Node, error) { return lab().Parse(text, query.Options{Strict: true}) }
+	checkFaults(t, strict, map[string]string{
+		"Rig & [{'room': 1}, {»'rom': 1}]": `did you mean "room"`,
+		"Rig - Not({»'trial_id': 1})":      "may not ignore",
+	})
 }
 
 func TestConfinedTextCannotReachATable(t *testing.T) {
@@ -296,7 +295,7 @@ func TestTextPastTheLimitsIsRefused(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for i, c := range labCases(f) {
+	for i, c := range labtest.Cases(f) {
 		if i%4 == 0 {
 			f.Add(c.Query)
 		}

@@ -93,6 +93,8 @@ func (p *parser) aggregate(name token) *expr.Expr {
 	switch {
 	case name.text == "group_concat":
 		return p.groupConcat(args, distinct)
+	case name.text == "count" && distinct && len(args) > 1:
+		return expr.CountCombinations(args...)
 	case len(args) != 1:
 		return p.failf(name.from, "%s takes 1 argument, not %d", name.text, len(args))
 	case name.text == "count" && args[0].IsConstant() && !args[0].Nullable:
