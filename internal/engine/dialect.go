@@ -11,6 +11,7 @@ import (
 type Dialect interface {
 	sqlgen.Dialect
 	Inspector
+	WriteDialect
 
 	// Traits describes the engine and its driver.
 	Traits() Traits
@@ -50,6 +51,8 @@ type Traits struct {
 	Unchecked bool
 	// DDLCommits says that DDL cannot be part of a transaction.
 	DDLCommits bool
+	// CountsChanges says that an UPDATE may leave out of its count the rows that had the values already.
+	CountsChanges bool
 	// BatchParams is the number of parameters with which an INSERT is fastest.
 	BatchParams int
 }

@@ -32,7 +32,7 @@ type call struct {
 
 // Result is what a write did.
 type Result struct {
-	// Rows counts the affected rows. MySQL leaves out those that an update did not change.
+	// Rows counts the affected rows. See Traits.CountsChanges.
 	Rows int64
 	// LastID is the generated key, where the driver reports one.
 	LastID int64

@@ -65,10 +65,13 @@ func (c *compiler) open(n *algebra.Node) *block {
 
 func (c *compiler) table(n *algebra.Node) *block {
 	alias := c.newAlias()
-	name := c.Dialect.Table(c.Database(n.Table.Schema), n.Table.StoredName())
-	b := &block{from: []*frag{text(name + " AS " + alias)}, columns: make(scope, len(n.Heading))}
-	for _, a := range n.Heading {
-		b.columns[a.Name] = &column{plain: true, size: 1, compile: func() *frag {
+	return &block{from: []*frag{text(c.tableName(n.Table) + " AS " + alias)}, columns: c.storedColumns(alias, n.Heading)}
+}
+
+func (c *compiler) storedColumns(alias string, h algebra.Heading) scope {
+	columns := make(scope, len(h))
+	for _, a := range h {
+		columns[a.Name] = &column{plain: true, size: 1, compile: func() *frag {
 			stored := c.columnOf(alias, a.Name)
 			read := fill(c.Dialect.Read(a.Type), stored)
 			if read != stored {
@@ -77,7 +80,7 @@ func (c *compiler) table(n *algebra.Node) *block {
 			return read
 		}}
 	}
-	return b
+	return columns
 }
 
 // named is f as a selected column.

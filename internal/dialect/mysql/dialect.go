@@ -58,8 +58,8 @@ func (Dialect) Encode(_ model.Type, v value.Value) any {
 }
 
 // Traits describes the engine. Its text protocol rounds a float to six digits.
-func (Dialect) Traits() engine.Traits {
-	return engine.Traits{AlwaysPrepare: true, DDLCommits: true, BatchParams: 4096}
+func (d Dialect) Traits() engine.Traits {
+	return engine.Traits{AlwaysPrepare: true, DDLCommits: true, CountsChanges: d.Foreign, BatchParams: 4096}
 }
 
 // CheckSession accepts any session, since Settings overrides it.

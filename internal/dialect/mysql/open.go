@@ -61,7 +61,8 @@ func configure(u *url.URL) (*driver.Config, error) {
 	config.User, config.DBName = u.User.Username(), strings.Trim(u.Path, "/")
 	config.Passwd, _ = u.User.Password()
 	config.Timeout = cmp.Or(config.Timeout, dialTimeout)
-	config.MaxAllowedPacket = 0 // ask the server
+	config.MaxAllowedPacket = 0   // ask the server
+	config.ClientFoundRows = true // an update counts the rows that it matched
 	config.Logger = &driver.NopLogger{}
 	return config, nil
 }

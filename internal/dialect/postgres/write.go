@@ -1,0 +1,33 @@
+package postgres
+
+import (
+	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/sqlgen"
+	"github.com/djgen/djgen/internal/value"
+)
+
+// Lock lets others refer to a row that is only updated.
+func (Dialect) Lock(removing bool) string {
+	if removing {
+		return " FOR UPDATE"
+	}
+	return " FOR NO KEY UPDATE"
+}
+
+// Echo goes by text, which every type writes and reads back.
+func (Dialect) Echo(model.Type) (read, param string) { return "CAST({0} AS text)", sqlgen.Same }
+
+// EchoRows begins with a row of NULLs, which matches nothing and gives each parameter its column's type.
+func (Dialect) EchoRows(table string, columns []string) string {
+	return "(VALUES (" + engine.Join(columns, func(c string) string { return "(CAST(NULL AS " + table + "))." + c }) + "), {0})"
+}
+
+// Store lets the table's own row type read an enum, whose type text is not assigned to,
+// and a duration, which a column of type time would take modulo a day.
+func (d Dialect) Store(table string, a *model.Attribute) string {
+	if !a.Type.IsEnum() && a.Type.Kind != value.Duration {
+		return sqlgen.Same
+	}
+	return "(jsonb_populate_record(CAST(NULL AS " + table + "), jsonb_build_object(" + quoteText(a.Name) + ", {0})))." + d.Quote(a.Name)
+}

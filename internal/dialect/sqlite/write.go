@@ -1,0 +1,18 @@
+package sqlite
+
+import (
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/sqlgen"
+)
+
+// Lock is empty, since a writer has the whole file.
+func (Dialect) Lock(bool) string { return "" }
+
+// Echo hides the declared type from the driver, which would parse the text of a DATETIME column.
+func (Dialect) Echo(model.Type) (read, param string) { return "+{0}", sqlgen.Same }
+
+// EchoRows is a plain list.
+func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns)) }
+
+// Store leaves a value as it is.
+func (Dialect) Store(string, *model.Attribute) string { return sqlgen.Same }
