@@ -18,10 +18,7 @@ import (
 var errShifted = fmt.Errorf("%w: other rows were found than were read before", engine.ErrRetryable)
 
 // column is a stored column, of a table that may have no definition.
-type column struct {
-	name string
-	typ  model.Type
-}
+type column = *engine.StoredColumn
 
 // tuple holds values as the driver gave them. They are only ever sent back, so their type does not matter.
 type tuple = []any
@@ -36,7 +33,7 @@ func keyOf(db *engine.DB, t *model.Table) source {
 	key := source{table: db.Table(t)}
 	for _, a := range engine.Columns(t) {
 		if a.Key {
-			key.columns = append(key.columns, column{a.Name, a.Type})
+			key.columns = append(key.columns, &engine.StoredColumn{Name: a.Name, Type: a.Type})
 		}
 	}
 	return key
@@ -46,7 +43,7 @@ func keyOf(db *engine.DB, t *model.Table) source {
 func (s source) names(d engine.Dialect, qualifier string) []string {
 	names := make([]string, len(s.columns))
 	for i, c := range s.columns {
-		names[i] = qualifier + d.Quote(c.name)
+		names[i] = qualifier + d.Quote(c.Name)
 	}
 	return names
 }
@@ -55,7 +52,7 @@ func (s source) names(d engine.Dialect, qualifier string) []string {
 func (s source) reads(d engine.Dialect, qualifier string) []string {
 	reads := s.names(d, qualifier)
 	for i, c := range s.columns {
-		read, _ := d.Echo(c.typ)
+		read, _ := d.Echo(c)
 		reads[i] = sqlgen.Fill(read, reads[i])
 	}
 	return reads
@@ -80,7 +77,7 @@ func (s *statement) param(v any) string {
 }
 
 func (s *statement) echo(c column, v any) string {
-	_, param := s.dialect.Echo(c.typ)
+	_, param := s.dialect.Echo(c)
 	return sqlgen.Fill(param, s.param(v))
 }
 
@@ -131,8 +128,8 @@ func scan(ctx context.Context, tx *engine.DB, text string, args []any, width int
 func (r Rows) pick(ctx context.Context, tx *engine.DB, columns []column, exprs []*expr.Expr, lock string) (picked []tuple, err error) {
 	stored := make([]sqlgen.Stored, len(columns))
 	for i, c := range columns {
-		stored[i].Name = c.name
-		stored[i].Template, _ = tx.Dialect().Echo(c.typ)
+		stored[i].Name = c.Name
+		stored[i].Template, _ = tx.Dialect().Echo(c)
 	}
 	s, err := tx.Target().Pick(r.Table, r.Cond, stored, exprs, lock)
 	if err != nil {

@@ -1,6 +1,9 @@
 package mysql
 
 import (
+	"strings"
+
+	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/sqlgen"
 )
@@ -9,11 +12,17 @@ import (
 func (Dialect) Lock(bool) string { return " FOR UPDATE" }
 
 // Echo types what the driver gives as text, which would be compared as a float.
-func (d Dialect) Echo(t model.Type) (read, param string) {
-	if t.IsUint64() {
-		return sqlgen.Same, "CAST({0} AS UNSIGNED)"
+func (d Dialect) Echo(c *engine.StoredColumn) (read, param string) {
+	if c.Type.IsUint64() || strings.HasPrefix(c.Native, "bit") {
+		return "CAST({0} AS UNSIGNED)", "CAST({0} AS UNSIGNED)"
 	}
-	return d.Output(t), d.Param(t)
+	return d.Output(c.Type), d.Param(c.Type)
+}
+
+// DeleteRules finds nothing for a user of MariaDB who may only read the table.
+func (Dialect) DeleteRules(t *engine.StoredTable) (string, []any) {
+	return "SELECT constraint_name, delete_rule FROM information_schema.referential_constraints WHERE constraint_schema = ? AND table_name = ?",
+		[]any{t.Database, t.Stored}
 }
 
 // EchoRows is a plain list.

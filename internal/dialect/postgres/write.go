@@ -16,11 +16,17 @@ func (Dialect) Lock(removing bool) string {
 }
 
 // Echo goes by text, which every type writes and reads back.
-func (Dialect) Echo(model.Type) (read, param string) { return "CAST({0} AS text)", sqlgen.Same }
+func (Dialect) Echo(*engine.StoredColumn) (read, param string) { return "CAST({0} AS text)", sqlgen.Same }
 
 // EchoRows begins with a row of NULLs, which matches nothing and gives each parameter its column's type.
 func (Dialect) EchoRows(table string, columns []string) string {
 	return "(VALUES (" + engine.Join(columns, func(c string) string { return "(CAST(NULL AS " + table + "))." + c }) + "), {0})"
+}
+
+// DeleteRules spells out the rules that act.
+func (Dialect) DeleteRules(t *engine.StoredTable) (string, []any) {
+	return "SELECT k.conname, CASE k.confdeltype WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'd' THEN 'SET DEFAULT' END" +
+		fromTables + joinForeignKeys + " WHERE n.nspname = $1 AND t.relname = $2", []any{t.Database, t.Stored}
 }
 
 // Store lets the table's own row type read an enum, whose type text is not assigned to,

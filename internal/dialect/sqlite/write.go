@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/sqlgen"
 )
@@ -9,10 +10,15 @@ import (
 func (Dialect) Lock(bool) string { return "" }
 
 // Echo hides the declared type from the driver, which would parse the text of a DATETIME column.
-func (Dialect) Echo(model.Type) (read, param string) { return "+{0}", sqlgen.Same }
+func (Dialect) Echo(*engine.StoredColumn) (read, param string) { return "+{0}", sqlgen.Same }
 
 // EchoRows is a plain list.
 func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns)) }
+
+// DeleteRules names each foreign key by its number.
+func (Dialect) DeleteRules(t *engine.StoredTable) (string, []any) {
+	return "SELECT id, on_delete FROM pragma_foreign_key_list(?)", []any{unquote(t.Quoted)}
+}
 
 // Store leaves a value as it is.
 func (Dialect) Store(string, *model.Attribute) string { return sqlgen.Same }
