@@ -160,5 +160,5 @@ func (in *Insertion) RunFrom(ctx context.Context, db *engine.DB, q Ref) error {
 	if err != nil {
 		return Refused(err)
 	}
-	return publicRowError(copying.Run(ctx, db, bound.Values, in.Duplicates))
+	return copying.Run(ctx, db, bound.Values, in.Duplicates)
 }
