@@ -89,7 +89,7 @@ func (b *binder) orderBy(q bound, keys []Ref) (*algebra.Node, error) {
 }
 
 func (b *binder) derive(t *term, q bound) (bound, error) {
-	node, err := t.more.derive(q.node, b.on(q).params(t.rest))
+	node, err := t.more.derive(b.on(q).textWith(t.rest))
 	if err != nil {
 		return bound{}, err
 	}

@@ -109,7 +109,7 @@ type more struct {
 
 	condition func(algebra.Scope) (*expr.Expr, error)
 	restrict  func(algebra.Scope) (*algebra.Node, error)
-	derive    func(*algebra.Node, algebra.Params) (*algebra.Node, error)
+	derive    func(algebra.Scope) (*algebra.Node, error)
 }
 
 // args lists the operands. A zero Ref among them is an error when the term is bound.

@@ -57,6 +57,11 @@ func Restriction(key string, params []Ref, build func(algebra.Scope) (*algebra.N
 
 // Derive records a query of records that build makes from q, which may be the zero Ref. The key is as for Condition.
 func Derive(key string, q Ref, params []Ref, build func(*algebra.Node, algebra.Params) (*algebra.Node, error)) Ref {
+	return DeriveText(key, q, params, func(s algebra.Scope) (*algebra.Node, error) { return build(s.Query, s.Params) })
+}
+
+// DeriveText is Derive for text that may hold a mapping, which is strict in a write.
+func DeriveText(key string, q Ref, params []Ref, build func(algebra.Scope) (*algebra.Node, error)) Ref {
 	return Ref{&term{op: opDerive, name: key, first: q, rest: params, more: &more{derive: build}}}
 }
 

@@ -46,17 +46,17 @@ func Parse(text string, params Params, schemas ...*Schema) (Query[Record], error
 		key += " " + strconv.FormatUint((*typed.Schema)(s).ID(), 10)
 	}
 	schemas = slices.Clone(schemas)
-	parse := func(_ *algebra.Node, params algebra.Params) (*algebra.Node, error) {
+	parse := func(scope algebra.Scope) (*algebra.Node, error) {
 		var catalog query.Catalog
 		for _, s := range schemas {
 			for _, e := range (*typed.Schema)(s).Entities() {
 				e.AddTo(&catalog)
 			}
 		}
-		q, err := catalog.Parse(text, query.Options{Params: params})
+		q, err := catalog.Parse(text, query.Options{Params: scope.Params, Strict: scope.Strict})
 		return q, typed.Placed(text, err)
 	}
-	q := Query[Record](typed.Derive(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
+	q := Query[Record](typed.DeriveText(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
 	_, err := Describe(q)
 	return q, err
 }
