@@ -44,7 +44,9 @@ type StoredColumn struct {
 	Comment       string // the rest
 	Nullable      bool
 	AutoIncrement bool
+	Computed      bool // the server sets it: it is generated, or changes with each update
 	Default       Default
+	Blurred       bool // its default or members hold a ?, which the catalog also puts for what it cannot show
 }
 
 // Default is what a column holds where an insert leaves it out.
@@ -61,7 +63,7 @@ const (
 	NoDefault DefaultKind = iota
 	LiteralDefault
 	NowDefault
-	ExpressionDefault // also the expression of a generated column
+	ExpressionDefault
 )
 
 // StoredIndex is an index other than the primary key.
@@ -112,7 +114,7 @@ func (c *StoredColumn) Hidden() bool { return strings.HasPrefix(c.Name, "_") }
 
 // Optional reports whether an insert may leave the column out.
 func (c *StoredColumn) Optional() bool {
-	return c.Nullable || c.AutoIncrement || c.Default.Kind != NoDefault
+	return c.Nullable || c.AutoIncrement || c.Computed || c.Default.Kind != NoDefault
 }
 
 // ByKey returns the columns that hold a parent's key, in that key's order, or nil if the foreign key refers to anything else.

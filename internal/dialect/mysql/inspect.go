@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/value"
 )
 
 // The queries join nothing, since MariaDB would then open every table of the server. They keep away
@@ -81,12 +82,12 @@ func (r *reader) column(t *engine.StoredTable, row []string) {
 	if r.mariaDB && native == "longtext" && collation == "utf8mb4_bin" && collation != r.collations[t] {
 		c.Plain = engine.TypeNamed("json")
 	}
-	switch {
-	case strings.Contains(extra, " generated") && !strings.Contains(extra, "default_generated"):
-		c.Default = engine.Default{Kind: engine.ExpressionDefault, Text: extra}
-	case hasDefault && r.mariaDB:
+	c.Computed = strings.Contains(extra, " generated") || strings.Contains(extra, "on update")
+	// The catalog is in utf8mb3, which lacks emoji and arbitrary bytes.
+	c.Blurred = strings.Contains(native+text, "?") && (strings.HasPrefix(collation, "utf8mb4") || c.Plain.Kind == value.Bytes)
+	if hasDefault && r.mariaDB {
 		c.Default = expressionDefault(c.Plain, text)
-	case hasDefault:
+	} else if hasDefault {
 		c.Default = mysqlDefault(c.Plain, text, strings.Contains(extra, "default_generated"))
 	}
 	t.Columns = append(t.Columns, c)

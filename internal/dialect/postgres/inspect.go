@@ -25,7 +25,8 @@ const (
 		a.attnotnull, a.attidentity <> '', pg_catalog.pg_get_expr(d.adbin, d.adrelid), pg_catalog.col_description(t.oid, a.attnum),
 		(SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)::text FROM pg_catalog.pg_enum e WHERE e.enumtypid = a.atttypid),
 		(SELECT pg_catalog.pg_get_expr(k.conbin, k.conrelid) FROM pg_catalog.pg_constraint k
-			WHERE k.conrelid = t.oid AND k.contype = 'c' AND k.conkey = ARRAY[a.attnum] ORDER BY k.oid LIMIT 1)` + fromTables + `
+			WHERE k.conrelid = t.oid AND k.contype = 'c' AND k.conkey = ARRAY[a.attnum] ORDER BY k.oid LIMIT 1),
+		a.attgenerated <> '' OR a.attidentity = 'a'` + fromTables + `
 		JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum > 0 AND NOT a.attisdropped
 		JOIN pg_catalog.pg_type y ON y.oid = a.atttypid
 		LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum` + whereTables + ` ORDER BY a.attnum`
@@ -69,7 +70,7 @@ func (Dialect) ReadTables(ctx context.Context, db *engine.DB, database string, o
 		engine.CatalogQuery{SQL: tablesQuery, Columns: 2, Add: func(t *engine.StoredTable, row []string) {
 			t.View, t.Comment = row[0] == "true", row[1]
 		}},
-		engine.CatalogQuery{SQL: columnsQuery, Columns: 8, Add: addColumn},
+		engine.CatalogQuery{SQL: columnsQuery, Columns: 9, Add: addColumn},
 		engine.CatalogQuery{SQL: indexesQuery, Columns: 5, Add: addToIndex},
 		engine.CatalogQuery{SQL: foreignKeysQuery, Columns: 5, Add: func(t *engine.StoredTable, row []string) {
 			t.AddToForeignKey(row[0], row[1], engine.TableName{Database: row[2], Stored: row[3]}, row[4])
@@ -78,7 +79,7 @@ func (Dialect) ReadTables(ctx context.Context, db *engine.DB, database string, o
 
 func addColumn(t *engine.StoredTable, row []string) {
 	identity, expression, labels, condition := row[3] == "true", row[4], row[6], row[7]
-	c := &engine.StoredColumn{Name: row[0], Native: row[1], Nullable: row[2] != "true", Comment: unescapeComment(row[5])}
+	c := &engine.StoredColumn{Name: row[0], Native: row[1], Nullable: row[2] != "true", Computed: row[8] == "true", Comment: unescapeComment(row[5])}
 	var members []string
 	if json.Unmarshal([]byte(labels), &members) == nil {
 		c.Plain = enumOf(members)
@@ -86,7 +87,7 @@ func addColumn(t *engine.StoredTable, row []string) {
 	} else {
 		c.Plain, c.Checked = plainType(c.Native, condition)
 	}
-	if c.AutoIncrement = identity || strings.HasPrefix(expression, "nextval("); !c.AutoIncrement {
+	if c.AutoIncrement = identity || strings.HasPrefix(expression, "nextval("); !c.AutoIncrement && !c.Computed {
 		c.Default = readDefault(c.Plain, expression)
 	}
 	t.Columns = append(t.Columns, c)

@@ -158,6 +158,9 @@ func isNow(expression string) bool {
 	return slices.Contains([]string{"CURRENT_TIMESTAMP", "LOCALTIMESTAMP", "now", "statement_timestamp"}, name)
 }
 
+// onlyOurs are the types that DataJoint cannot declare here, so their columns always have a CHECK.
+var onlyOurs = []string{"year", "mediumint", "tinytext", "mediumtext", "tinyblob", "blob", "mediumblob", "binary", "varbinary"}
+
 // Holds reports whether a column has a type that we or DataJoint would give it.
 func (Dialect) Holds(c *engine.StoredColumn, a *model.Attribute) bool {
 	plain, t := c.Plain, a.Type
@@ -167,7 +170,7 @@ func (Dialect) Holds(c *engine.StoredColumn, a *model.Attribute) bool {
 	case t.IsEnum(): // enums that differ only in order share a type
 		return engine.SameSet(plain.Members, t.Members)
 	case columnType(&model.Attribute{Type: plain}) == columnType(&model.Attribute{Type: t}):
-		return !c.Checked || check("c", plain) == check("c", t)
+		return check("c", plain) == check("c", t) || !c.Checked && !slices.Contains(onlyOurs, t.Base)
 	}
 	return !c.Checked && plain.Kind == t.Kind && passedThrough(c, a)
 }

@@ -118,7 +118,7 @@ func foldName(name string) string {
 // Holds reports whether a column has the attribute's type or, if another tool made it, at least its class of storage.
 func (Dialect) Holds(c *engine.StoredColumn, a *model.Attribute) bool {
 	if c.Checked {
-		return c.Plain.Kind == a.Type.Kind && check("c", c.Plain) == check("c", a.Type)
+		return c.Plain.Same(a.Type) && c.Plain.Base == a.Type.Base
 	}
 	return c.Plain.Declared != "" && storage(c.Plain) == storage(a.Type)
 }

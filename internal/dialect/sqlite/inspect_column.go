@@ -89,9 +89,7 @@ func (d Dialect) readColumn(text tableText, row []string) *engine.StoredColumn {
 		c.Plain, c.Native, c.Checked = named, named.Declared, true
 		c.Comment = ":" + named.Declared + ":" + c.Comment // so that the comment itself may begin with a colon
 	}
-	if c.Default = d.readDefault(c.Plain, expression); generated {
-		c.Default = engine.Default{Kind: engine.ExpressionDefault, Text: "generated"}
-	}
+	c.Default, c.Computed = d.readDefault(c.Plain, expression), generated
 	return c
 }
 

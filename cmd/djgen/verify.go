@@ -1,0 +1,39 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+
+	"github.com/djgen/djgen/internal/diag"
+)
+
+func setupVerify(flags *flag.FlagSet) action {
+	p, d := schemaFlags(flags), databaseFlags(flags)
+	return func(ctx context.Context, _ []string) error {
+		_, pipeline, err := p.load()
+		if err != nil {
+			return err
+		}
+		db, err := d.open(ctx)
+		if err != nil {
+			return err
+		}
+		defer db.Close()
+		tables := pipeline.Tables()
+		differences, err := db.Verify(ctx, tables)
+		if err != nil {
+			return err
+		}
+		var faults diag.List
+		for _, found := range differences {
+			faults = append(faults, &diag.Diagnostic{Pos: found.Pos, Message: found.Message, Warning: found.Warning})
+		}
+		faults.Sort()
+		if err := report(faults); err != nil {
+			return err
+		}
+		fmt.Printf("the database matches the definitions (tables: %d)\n", len(tables))
+		return nil
+	}
+}
