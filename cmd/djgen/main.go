@@ -37,6 +37,8 @@ var commands = []command{
 	{"query", "EXPR", "run a query", 1, 1, setupQuery},
 	{"declare", "", "create missing schemas and tables, and insert lookup contents", 0, 0, setupDeclare},
 	{"load", "TABLE FILE.csv", "insert a CSV file in one transaction", 2, 2, setupLoad},
+	{"verify", "", "fail if the database differs from the definitions", 0, 0, setupVerify},
+	{"import", "[SCHEMA...]", "write schema files from a live database, or from Python source", 0, -1, setupImport},
 	{"diagram", "[TABLE]", "draw the pipeline, or the neighbourhood of a table", 0, 1, setupDiagram},
 }
 

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/textfile"
+	"github.com/djgen/djgen/schemaparse"
+)
+
+func setupImport(flags *flag.FlagSet) action {
+	p, d := configFlag(flags), databaseFlags(flags)
+	python := flags.String("python", "", "read the Python source in `DIR`, in place of a database")
+	out := flags.String("out", "", "write a file for each schema in `DIR`")
+	force := flags.Bool("force", false, "replace files that differ")
+	return func(ctx context.Context, schemas []string) (err error) {
+		var pipeline *model.Pipeline
+		switch {
+		case *python != "" && (d.url != "" || d.prefix != nil || len(schemas) > 0):
+			return wrongCallf("--python takes no --db, --prefix or schema names")
+		case *python == "" && len(schemas) == 0:
+			return wrongCallf("name the schemas to import, as in: djgen import --db URL colony --out schema; or give --python DIR")
+		case slices.ContainsFunc(schemas, func(s string) bool { return withoutPassword(s) != s || strings.Contains(s, "://") }):
+			return wrongCallf("a URL goes after --db, and the arguments are the names of schemas")
+		case *out == "":
+			return wrongCallf("give the folder for the schema files, such as --out schema")
+		case *python != "":
+			pipeline, err = importPython(p, *python)
+		default:
+			pipeline, err = importDatabase(ctx, d, schemas)
+		}
+		if err != nil {
+			return err
+		}
+		return writeSchemas(*out, schemaparse.Format(pipeline), *force)
+	}
+}
+
+func importDatabase(ctx context.Context, d *database, schemas []string) (*model.Pipeline, error) {
+	db, err := d.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer db.Close()
+	pipeline, summary, faults := schemaparse.ImportDatabase(ctx, db, schemas...)
+	err = report(faults)
+	if summary != nil {
+		fmt.Print(summary)
+	}
+	return pipeline, err
+}
+
+// importPython follows the python section of the config, where there is one.
+func importPython(p *project, folder string) (*model.Pipeline, error) {
+	config, faults, err := p.readConfig()
+	if err == nil || errors.Is(err, schemaparse.ErrNoConfig) {
+		err = report(faults)
+	}
+	if err != nil {
+		return nil, err
+	}
+	pipeline, summary, faults := schemaparse.ImportPython(folder, config)
+	err = report(faults)
+	if summary != nil {
+		fmt.Println(summary)
+	}
+	return pipeline, err
+}
+
+// writeSchemas writes nothing if a file that differs is in the way, since it may hold the user's queries.
+func writeSchemas(folder string, files map[string][]byte, force bool) error {
+	var refusals diag.List
+	names, current := slices.Sorted(maps.Keys(files)), map[string]bool{}
+	for _, name := range names {
+		path := filepath.Join(folder, name)
+		old, err := textfile.Read(path)
+		if current[name] = err == nil && old == string(files[name]); exists(path) && !current[name] && !force {
+			refusals.Errorf(diag.Pos{File: path}, "the file exists and differs, so nothing was written; give another --out, or --force to replace it")
+		}
+	}
+	if err := report(refusals); err != nil {
+		return err
+	}
+	for _, name := range names {
+		path := filepath.Join(folder, name)
+		if current[name] {
+			fmt.Println("unchanged", path)
+			continue
+		}
+		if err := replace(path, string(files[name])); err != nil {
+			return err
+		}
+		fmt.Println("wrote", path)
+	}
+	return nil
+}
+
+// replace writes a file in one step, so that a full disk leaves the old one.
+func replace(path, text string) error {
+	temporary := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d", filepath.Base(path), os.Getpid()))
+	err := create(temporary, text)
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary) // it may never have been made
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
