@@ -33,41 +33,36 @@ func (e *entity) variable() string {
 	return e.name
 }
 
-// marks is a field that lists the tables or the queries among entities, or nothing if there are none.
-func (w *writer) marks(field string, entities []*entity, tables bool) jen.Code {
-	list, mark := "Queries", "IsQuery"
-	if tables {
-		list, mark = "Tables", "IsTable"
-	}
-	var elements []jen.Code
-	for _, e := range entities {
-		switch {
-		case (e.table != nil) != tables:
-		case e.variable() != e.name && e.pkg != w.pkg:
-			elements = append(elements, jen.Qual(implPath, "QueryIn").Call(w.qualified(e, schemaVar), jen.Lit(e.query.Name)))
-		default:
-			elements = append(elements, w.qualified(e, e.variable()).Dot(mark))
-		}
-	}
-	switch {
-	case len(elements) == 0:
+// definition is the name of the static data that describes the entity.
+func (e *entity) definition() string { return "def" + e.name }
+
+// stringsField is a field that lists strings, or nothing if there are none.
+func stringsField(name string, texts []string) jen.Code {
+	if len(texts) == 0 {
 		return jen.Null()
-	case len(elements) > 3:
-		return keyed(field, jen.Qual(implPath, list).Add(lines(elements...)))
 	}
-	return keyed(field, jen.Qual(implPath, list).Values(elements...))
+	return keyed(name, jen.Index().String().Values(literals(texts)...))
+}
+
+// define declares the entity's value, and what the runtime fills it in from.
+func (w *writer) define(e *entity, kind string, fields ...jen.Code) {
+	var uses []string
+	for _, used := range e.uses {
+		uses = append(uses, used.fullName())
+	}
+	common := []jen.Code{keyed("Value", jen.Id(e.variable())), keyed("Name", jen.Lit(e.fullName())), stringsField("Uses", uses)}
+	w.Var().Id(e.variable()).Op("=").Op("&").Id(e.holder).Values()
+	w.Line()
+	w.Var().Id(e.definition()).Op("=").Qual(implPath, kind).Add(lines(append(common, fields...)...))
 }
 
 func (w *writer) tableValue(e *entity) {
 	t := e.table
 	w.doc(e.name+" is the "+t.Tier.String()+" table "+t.FullName()+describes(t.Comment), t.Comment)
-	w.Var().Id(e.name).Op("=").Qual(implPath, "Table").Types(jen.Id(e.holder)).Call(jen.Op("&").Qual(implPath, "TableDef").Add(lines(
-		keyed("Name", jen.Lit(t.FullName())),
+	w.define(e, "TableDef",
 		keyed("Tier", jen.Lit(t.Tier.String())),
-		w.marks("Parents", e.uses, true),
 		keyed("Definition", multiline("\n"+definition.Print(t, definition.Qualified))),
-		contents(t),
-	)))
+		contents(t))
 }
 
 func contents(t *model.Table) jen.Code {
@@ -97,48 +92,33 @@ func (w *writer) queryValue(e *entity) {
 	for _, p := range q.Params {
 		params = append(params, p.Name+" "+p.Type.String())
 	}
-	declared := jen.Null()
-	if len(params) > 0 {
-		declared = jen.Add(keyed("Params", jen.Index().String().Values(literals(params)...)))
-	}
 	w.doc(e.name+" is the named query "+e.fullName()+describes(q.Doc), q.Doc)
 	if len(params) > 0 {
 		w.queryFunction(e)
 		w.Line()
 	}
-	w.Var().Id(e.variable()).Op("=").Qual(implPath, "Query").Types(jen.Id(e.holder)).Call(jen.Op("&").Qual(implPath, "QueryDef").Add(lines(
-		keyed("Name", jen.Lit(e.fullName())),
-		keyed("Text", multiline(q.Query.Value)),
-		declared,
-		w.marks("Tables", e.uses, true),
-		w.marks("Queries", e.uses, false),
-	)))
+	w.define(e, "QueryDef", stringsField("Params", params), keyed("Text", multiline(q.Query.Value)))
 }
 
 func (w *writer) queryFunction(e *entity) {
-	scope := goname.Scope{"q": true, "dj": true, "djimpl": true, e.variable(): true}
-	params, args := []jen.Code{}, []jen.Code{jen.Id("q").Dot("IsQuery")}
+	scope := goname.Scope{"djimpl": true, e.variable(): true}
+	params, args := []jen.Code{}, []jen.Code{jen.Id(e.variable())}
 	for _, p := range e.query.Params {
 		name := scope.Take(goname.Local(p.Name))
 		params, args = append(params, jen.Id(name).Add(plainType(p.Type))), append(args, jen.Id(name))
 	}
-	w.Func().Id(e.name).Params(params...).Id(e.holder).Block(
-		jen.Id("q").Op(":=").Id(e.variable()),
-		jen.Id("q").Dot("Query").Op("=").Qual(djPath, "Query").Types(jen.Id(e.row)).Call(jen.Qual(implPath, "Call").Call(args...)),
-		jen.Return(jen.Id("q")),
-	)
+	w.Func().Id(e.name).Params(params...).Op("*").Id(e.holder).Block(
+		jen.Return(jen.Qual(implPath, "Call").Call(args...).Assert(jen.Op("*").Id(e.holder))))
 }
 
 func (w *writer) holderType(e *entity) {
-	mark := "IsQuery"
-	if e.table != nil {
-		mark = "IsTable"
-	}
 	h := e.node.Heading
 	w.doc(e.holder+" is the type of "+e.name+": the query of all its rows, with its attributes and links.", "")
 	w.Type().Id(e.holder).StructFunc(func(g *jen.Group) {
 		g.Qual(djPath, "Query").Types(jen.Id(e.row))
-		g.Qual(implPath, mark)
+		if e.table != nil {
+			g.Qual(implPath, "IsTable")
+		}
 		g.Line()
 		w.attributes(g, e, "Expr", h)
 		if len(e.links) > 0 {

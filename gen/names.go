@@ -17,7 +17,7 @@ const (
 )
 
 // reservedFields are the fields and methods that a table's value or its row has besides attributes.
-var reservedFields = []string{"Query", "IsTable", "IsQuery", "Where", "Except", "OrderBy", "Limit", "To", "Secondary", "Key"}
+var reservedFields = []string{"Query", "IsTable", "Where", "Except", "OrderBy", "Limit", "To", "Secondary", "Key"}
 
 // name settles every Go name. Where two things would have one, the first here keeps it.
 func (p *plan) name(pipeline *model.Pipeline) {

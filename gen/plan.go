@@ -139,7 +139,9 @@ func (e *entity) holdsKey(r algebra.Reference) bool {
 	return true
 }
 
-func (e *entity) attribute(name string) algebra.Attr { return e.node.Heading[e.node.Heading.Index(name)] }
+func (e *entity) attribute(name string) algebra.Attr {
+	return e.node.Heading[e.node.Heading.Index(name)]
+}
 
 func (e *entity) field(name string) string { return e.fields[e.node.Heading.Index(name)] }
 

@@ -138,4 +138,3 @@ func (w *writer) keyLiteral(e, target *entity, names []string) *jen.Statement {
 
 // sameGoType is false only where a foreign key overlaps an attribute of another lineage.
 func sameGoType(a, b algebra.Attr) bool { return a.Domain == b.Domain && a.Type.Same(b.Type) }
-

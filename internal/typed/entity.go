@@ -1,8 +1,8 @@
 package typed
 
 import (
-	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"unsafe"
@@ -14,6 +14,7 @@ import (
 
 // Entity is a table or a named query of a generated package.
 type Entity struct {
+	Name  string // schema.Name
 	Table *model.Table
 
 	Query *model.NamedQuery
@@ -49,6 +50,7 @@ func NewSchema(name string, entities []*Entity) *Schema {
 			s.model.Tables = append(s.model.Tables, e.Table)
 		}
 	}
+	slices.SortFunc(s.model.Tables, func(a, b *model.Table) int { return strings.Compare(a.Name, b.Name) })
 	return s
 }
 
@@ -97,16 +99,13 @@ func (e *Entity) bind(b *binder, params []Ref) (bound, error) {
 	return bound{node, s}, nil
 }
 
-// Ref returns the query of all the entity's rows. A named query takes a Param for each of its parameters.
-func (e *Entity) Ref(params ...Ref) Ref {
+// Ref returns the query of all the entity's rows.
+func (e *Entity) Ref() Ref {
 	if e.Query == nil {
 		return Ref{&term{op: opTable, more: &more{id: e.id, entity: e}}}
 	}
-	return Ref{&term{op: opNamed, rest: params, more: &more{id: e.id, entity: e}}}
+	return Ref{&term{op: opNamed, more: &more{id: e.id, entity: e}}}
 }
-
-// Named is the value that generated code has for a named query.
-type Named interface{ isQuery() *Entity }
 
 // Stored is the value that generated code has for a table.
 type Stored interface{ isTable() *Entity }
@@ -114,11 +113,7 @@ type Stored interface{ isTable() *Entity }
 // IsTable marks the value of a table.
 type IsTable struct{ e *Entity }
 
-// IsQuery marks the value of a named query.
-type IsQuery struct{ e *Entity }
-
-func (m IsTable) isTable() *Entity { return m.e }
-func (m IsQuery) isQuery() *Entity { return m.e }
+func (m *IsTable) isTable() *Entity { return m.e }
 
 // TableOf returns the entity of a table.
 func TableOf(t Stored) *Entity {
@@ -127,9 +122,6 @@ func TableOf(t Stored) *Entity {
 	}
 	return t.isTable()
 }
-
-// QueryOf returns the entity of a named query.
-func QueryOf(q Named) *Entity { return q.isQuery() }
 
 // Fill sets every field of the struct that p points to: the query, the mark, and
 // each attribute and link, which their tags describe. That is cheaper to compile than code that would.
@@ -143,9 +135,11 @@ func (e *Entity) fill(t reflect.Type, p unsafe.Pointer, attributes map[string]Re
 	for field := range t.Fields() {
 		at := unsafe.Add(p, field.Offset)
 		switch name, link := field.Tag.Get("attr"), field.Tag.Get("link"); {
-		case field.Type == reflect.TypeFor[IsTable](), field.Type == reflect.TypeFor[IsQuery]():
+		case field.Type == reflect.TypeFor[IsTable]():
 			(*IsTable)(at).e = e
 		case field.Type.Kind() != reflect.Struct:
+		case field.Anonymous && field.Type.ConvertibleTo(reflect.TypeFor[Query]()):
+			*(*Query)(at) = *e.Ref().Query()
 		case !field.Type.ConvertibleTo(reflect.TypeFor[Ref]()):
 			e.fill(field.Type, at, attributes)
 		case name != "":
@@ -156,8 +150,6 @@ func (e *Entity) fill(t reflect.Type, p unsafe.Pointer, attributes map[string]Re
 		case link != "":
 			parent, names := ParseLink(link)
 			*(*Ref)(at) = Ref{&term{op: opLink, name: parent, more: &more{id: ids.Add(1), names: names}}}
-		default:
-			*(*Ref)(at) = e.Ref()
 		}
 	}
 }
@@ -173,12 +165,16 @@ func ParseLink(tag string) (parent string, attributes []string) {
 	return parent, strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ')' })
 }
 
-// Query returns the mark of a named query. If there is none of that name, what uses it reports so.
-func (s *Schema) Query(name string) IsQuery {
-	for _, e := range s.entities {
-		if e.Query != nil && e.Query.Name == name {
-			return IsQuery{e}
+// WithArgs returns a copy of the value that p points to, a named query's, for some values of its parameters.
+func WithArgs(p any, args []any) any {
+	original := reflect.ValueOf(p).Elem()
+	called := reflect.New(original.Type())
+	called.Elem().Set(original)
+	q := &(*Query)(called.UnsafePointer()).t // the first field
+	if q.op == opNamed && len(args) == len(q.more.entity.Query.Params) {
+		for i, param := range q.more.entity.Query.Params {
+			q.rest = append(q.rest, Param(param.Name, args[i]))
 		}
 	}
-	return IsQuery{&Entity{Err: fmt.Errorf("the generated package of %s has no query %s, so run djgen generate", s.model.Name, name)}}
+	return called.Interface()
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/djgen/djgen/internal/value"
 )
 
-// Ref is the underlying type of dj's Query, Cond, Expr, Link and the like, which convert to and from it.
+// Ref is the underlying type of dj's Cond, Expr, Link and the like, which convert to and from it.
 type Ref struct{ t *term }
 
 // Refs views a slice of any type that is defined as Ref.
@@ -137,14 +137,24 @@ func Compare(op expr.Op, e Ref, v value.Value) Ref {
 	return Ref{&term{op: opCompare, name: string(op), first: e, value: v}}
 }
 
+// Query is the underlying type of dj's. It is used through a pointer, for which Go compiles half as many methods.
+type Query struct{ t term }
+
+// Ref converts a query, which may be nil.
+func (q *Query) Ref() Ref { return Ref{(*term)(unsafe.Pointer(q))} }
+
+// Query undoes Query.Ref.
+func (r Ref) Query() *Query { return (*Query)(unsafe.Pointer(r.t)) }
+
 // The four methods of a query are never inlined, since Go compiles them again for each table.
+// Each takes a pointer to a slice of a type that is defined as Ref.
 
 // Where records a restriction.
 //
 //go:noinline
-func Where(q Ref, conditions unsafe.Pointer) Ref {
+func Where(q *Query, conditions unsafe.Pointer) *Query {
 	if list := *(*[]Ref)(conditions); len(list) > 0 {
-		return New(opWhere, "", q, list...)
+		return New(opWhere, "", q.Ref(), list...).Query()
 	}
 	return q
 }
@@ -152,23 +162,25 @@ func Where(q Ref, conditions unsafe.Pointer) Ref {
 // Except records an exclusion.
 //
 //go:noinline
-func Except(q Ref, conditions unsafe.Pointer) Ref {
-	return New(opExcept, "", q, *(*[]Ref)(conditions)...)
+func Except(q *Query, conditions unsafe.Pointer) *Query {
+	return New(opExcept, "", q.Ref(), *(*[]Ref)(conditions)...).Query()
 }
 
 // OrderBy records a sorting.
 //
 //go:noinline
-func OrderBy(q Ref, keys unsafe.Pointer) Ref { return New(opOrderBy, "", q, *(*[]Ref)(keys)...) }
+func OrderBy(q *Query, keys unsafe.Pointer) *Query {
+	return New(opOrderBy, "", q.Ref(), *(*[]Ref)(keys)...).Query()
+}
 
 // Limit records a limit and an offset.
 //
 //go:noinline
-func Limit(q Ref, n, offset int) Ref {
+func Limit(q *Query, n, offset int) *Query {
 	if offset == 0 {
-		return New(opLimit, "", q, Value(layout.Of(n)))
+		return New(opLimit, "", q.Ref(), Value(layout.Of(n))).Query()
 	}
-	return New(opLimit, "", q, Value(layout.Of(n)), Value(layout.Of(offset)))
+	return New(opLimit, "", q.Ref(), Value(layout.Of(n)), Value(layout.Of(offset))).Query()
 }
 
 // Required makes an error of the zero Ref, where that would otherwise mean no operand.

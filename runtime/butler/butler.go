@@ -41,10 +41,10 @@ func DataID[R any](_ dj.Source[R], id dj.Mapping) dj.Cond[R] {
 
 // DataIDs gives the distinct data IDs of a query's rows over some dimensions. A dimension is a table as an expression
 // names it, which brings its whole key, or else an attribute. A row that lacks a dimension gives no data ID.
-func DataIDs[R any](q dj.Source[R], dimensions ...string) dj.Query[dj.Record] {
+func DataIDs[R any](q dj.Source[R], dimensions ...string) *dj.Query[dj.Record] {
 	dimensions = slices.Clone(dimensions)
 	derive := func(q *algebra.Node, _ algebra.Params) (*algebra.Node, error) {
 		return language.Dimensions(q, dimensions)
 	}
-	return dj.Query[dj.Record](typed.Derive(fmt.Sprintf("data IDs %q", dimensions), typed.Ref(dj.Records(q)), nil, derive))
+	return (*dj.Query[dj.Record])(typed.Derive(fmt.Sprintf("data IDs %q", dimensions), (*typed.Query)(dj.Records(q)).Ref(), nil, derive).Query())
 }

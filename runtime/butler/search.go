@@ -18,40 +18,40 @@ import (
 // Search gives, for each data ID, the row from the first of the collections that has one.
 // It is one SQL query, and composes like any other: a later restriction sees only the rows that were picked.
 // The collections need an order, so a pattern, a mapping or the wildcard is an [ErrUnordered].
-func Search[R any](r *Registry, table dj.Table[R], collections ...Selector) dj.Query[R] {
+func Search[R any](r *Registry, table dj.Table[R], collections ...Selector) *dj.Query[R] {
 	return datasets(r, table, collections, true)
 }
 
 // Datasets gives all rows of a table that are in any of the collections.
-func Datasets[R any](r *Registry, table dj.Table[R], collections ...Selector) dj.Query[R] {
+func Datasets[R any](r *Registry, table dj.Table[R], collections ...Selector) *dj.Query[R] {
 	return datasets(r, table, collections, false)
 }
 
-func datasets[R any](r *Registry, table dj.Table[R], collections []Selector, ordered bool) dj.Query[R] {
+func datasets[R any](r *Registry, table dj.Table[R], collections []Selector, ordered bool) *dj.Query[R] {
 	e := typed.TableOf(table)
 	if e.Err != nil {
-		return dj.Query[R](typed.Invalid(e.Err))
+		return (*dj.Query[R])(typed.Invalid(e.Err).Query())
 	}
 	return table.Where(dj.Cond[R](r.condition(e.Table, collections, ordered)))
 }
 
 // Search is the function [Search] for a dataset type that is named at run time.
-func (r *Registry) Search(datasetType string, collections ...Selector) dj.Query[dj.Record] {
+func (r *Registry) Search(datasetType string, collections ...Selector) *dj.Query[dj.Record] {
 	return r.records(datasetType, collections, true)
 }
 
 // Datasets is the function [Datasets] for a dataset type that is named at run time.
-func (r *Registry) Datasets(datasetType string, collections ...Selector) dj.Query[dj.Record] {
+func (r *Registry) Datasets(datasetType string, collections ...Selector) *dj.Query[dj.Record] {
 	return r.records(datasetType, collections, false)
 }
 
-func (r *Registry) records(datasetType string, collections []Selector, ordered bool) dj.Query[dj.Record] {
+func (r *Registry) records(datasetType string, collections []Selector, ordered bool) *dj.Query[dj.Record] {
 	t, err := r.datasetType(datasetType)
 	if err != nil {
-		return dj.Query[dj.Record](typed.Invalid(err))
+		return (*dj.Query[dj.Record])(typed.Invalid(err).Query())
 	}
 	rows := func(*algebra.Node, algebra.Params) (*algebra.Node, error) { return algebra.Table(t), nil }
-	all := dj.Query[dj.Record](typed.Derive(r.key+t.FullName(), typed.Ref{}, nil, rows))
+	all := (*dj.Query[dj.Record])(typed.Derive(r.key+t.FullName(), typed.Ref{}, nil, rows).Query())
 	return all.Where(dj.Cond[dj.Record](r.condition(t, collections, ordered)))
 }
 
@@ -195,7 +195,7 @@ func (r *Registry) stored(ctx context.Context, db *dj.DB, step term) ([]string, 
 	runs := func(*algebra.Node, algebra.Params) (*algebra.Node, error) {
 		return algebra.Distinct([]string{r.run.Name}, algebra.Table(r.run.Table))
 	}
-	all := dj.Query[dj.Record](typed.Derive(r.key+"collections", typed.Ref{}, nil, runs))
+	all := (*dj.Query[dj.Record])(typed.Derive(r.key+"collections", typed.Ref{}, nil, runs).Query())
 	records, err := dj.Fetch(ctx, db, all.Where(dj.Cond[dj.Record](inCollections(r.run, []term{step}, false))))
 	if err == nil && len(records) == 0 && step.isName() {
 		err = fmt.Errorf("%w %s%s", ErrUnknownCollection, diag.Quote(step.name), diag.Suggest(step.name, r.Chains()))

@@ -30,18 +30,18 @@ type Pair[L, R any] struct {
 
 // Join pairs each child with its parent, and leaves out a child that has none among the parents.
 // In text on the result, an attribute of the parent that the child also has is called name_2.
-func Join[C, P any](children Source[C], parents Source[P], link Link[C, P]) Query[Pair[C, P]] {
-	return Query[Pair[C, P]](typed.New(typed.OpJoin, "", ref(children), ref(parents), typed.Ref(link)))
+func Join[C, P any](children Source[C], parents Source[P], link Link[C, P]) *Query[Pair[C, P]] {
+	return queryOf[Pair[C, P]](typed.New(typed.OpJoin, "", ref(children), ref(parents), typed.Ref(link)))
 }
 
 // Extend is [Join] that keeps every child, with or without a parent.
-func Extend[C, P any](children Source[C], parents Source[P], link Link[C, P]) Query[Pair[C, Null[P]]] {
-	return Query[Pair[C, Null[P]]](typed.New(typed.OpExtend, "", ref(children), ref(parents), typed.Ref(link)))
+func Extend[C, P any](children Source[C], parents Source[P], link Link[C, P]) *Query[Pair[C, Null[P]]] {
+	return queryOf[Pair[C, Null[P]]](typed.New(typed.OpExtend, "", ref(children), ref(parents), typed.Ref(link)))
 }
 
 // Union has a row for each key that a or b has. They need the same key, and no other attribute in common.
-func Union[A, B any](a Source[A], b Source[B]) Query[Pair[Null[A], Null[B]]] {
-	return Query[Pair[Null[A], Null[B]]](typed.New(typed.OpUnion, "", ref(a), ref(b)))
+func Union[A, B any](a Source[A], b Source[B]) *Query[Pair[Null[A], Null[B]]] {
+	return queryOf[Pair[Null[A], Null[B]]](typed.New(typed.OpUnion, "", ref(a), ref(b)))
 }
 
 // MatchOption changes how queries without a link are matched.
@@ -70,13 +70,13 @@ func Matching[A, B any](_ Source[A], other Source[B], options ...MatchOption) Co
 }
 
 // NaturalJoin pairs the rows that agree on all namesakes: A * B.
-func NaturalJoin[A, B any](a Source[A], b Source[B], options ...MatchOption) Query[Pair[A, B]] {
-	return Query[Pair[A, B]](typed.New(typed.OpJoin, "", ref(a), ref(b), namesakes(options)))
+func NaturalJoin[A, B any](a Source[A], b Source[B], options ...MatchOption) *Query[Pair[A, B]] {
+	return queryOf[Pair[A, B]](typed.New(typed.OpJoin, "", ref(a), ref(b), namesakes(options)))
 }
 
 // NaturalExtend is [NaturalJoin] that keeps every row of a, which must have the whole key of b: A.extend(B).
-func NaturalExtend[A, B any](a Source[A], b Source[B], options ...MatchOption) Query[Pair[A, Null[B]]] {
-	return Query[Pair[A, Null[B]]](typed.New(typed.OpExtend, "", ref(a), ref(b), namesakes(options)))
+func NaturalExtend[A, B any](a Source[A], b Source[B], options ...MatchOption) *Query[Pair[A, Null[B]]] {
+	return queryOf[Pair[A, Null[B]]](typed.New(typed.OpExtend, "", ref(a), ref(b), namesakes(options)))
 }
 
 // Left is an expression on the left side of a join's rows.

@@ -30,8 +30,8 @@ func template[T any](row *T) typed.Template {
 
 // Project gives a row of type T for each row of q. The bindings point into row, which only shows
 // where the fields are and is never written. The result keeps the key of q, bound to a field or not.
-func Project[T, R any](q Source[R], row *T, bindings ...Binding[R]) Query[T] {
-	return Query[T](template(row).Project(ref(q), typed.Refs(bindings)))
+func Project[T, R any](q Source[R], row *T, bindings ...Binding[R]) *Query[T] {
+	return queryOf[T](template(row).Project(ref(q), typed.Refs(bindings)))
 }
 
 // Field is the attribute of a projection or an aggregation that is bound to a field of row.
@@ -45,18 +45,18 @@ func NullField[T, V any](row *T, field *Null[V]) Expr[T, V, Null[V]] {
 }
 
 // Distinct gives each combination of values that q has once, as the key of the result: U(…) & q.
-func Distinct[T, R any](q Source[R], row *T, bindings ...Binding[R]) Query[T] {
+func Distinct[T, R any](q Source[R], row *T, bindings ...Binding[R]) *Query[T] {
 	return GroupBy(q, row, bindings)
 }
 
 // GroupBy aggregates the rows of q for each combination of the values in by, which become the key: U(…).aggr(q).
 // With no such values there is one row, even where q is empty.
-func GroupBy[T, R any](q Source[R], row *T, by []Binding[R], aggregates ...Binding[Group[R]]) Query[T] {
-	return Query[T](template(row).Group(ref(q), typed.Refs(by), typed.Refs(aggregates)))
+func GroupBy[T, R any](q Source[R], row *T, by []Binding[R], aggregates ...Binding[Group[R]]) *Query[T] {
+	return queryOf[T](template(row).Group(ref(q), typed.Refs(by), typed.Refs(aggregates)))
 }
 
 // Aggr aggregates the children of each parent, and has the fields in keep from the parent: parents.aggr(children).
 // A parent without children stays, with counts of 0; restrict the parents by [Has] to leave it out.
-func Aggr[T, P, C any](parents Source[P], children Source[C], link Link[C, P], row *T, keep []Binding[P], aggregates ...Binding[Group[C]]) Query[T] {
-	return Query[T](template(row).Aggr(ref(parents), ref(children), typed.Ref(link), typed.Refs(keep), typed.Refs(aggregates)))
+func Aggr[T, P, C any](parents Source[P], children Source[C], link Link[C, P], row *T, keep []Binding[P], aggregates ...Binding[Group[C]]) *Query[T] {
+	return queryOf[T](template(row).Aggr(ref(parents), ref(children), typed.Ref(link), typed.Refs(keep), typed.Refs(aggregates)))
 }

@@ -6,36 +6,38 @@ import (
 	"github.com/djgen/djgen/internal/typed"
 )
 
-// Query is a set of rows of type R. It has few methods, because Go compiles
-// each of them again for every table; all else is a function.
-type Query[R any] typed.Ref
+// Query is a set of rows of type R. It never changes: each method returns a new one.
+// It has few methods, because Go compiles each of them again for every table; all else is a function.
+type Query[R any] typed.Query
+
+func queryOf[R any](r typed.Ref) *Query[R] { return (*Query[R])(r.Query()) }
 
 // Where keeps the rows that meet all the conditions.
-func (q Query[R]) Where(conditions ...Cond[R]) Query[R] {
-	return Query[R](typed.Where(typed.Ref(q), unsafe.Pointer(&conditions)))
+func (q *Query[R]) Where(conditions ...Cond[R]) *Query[R] {
+	return (*Query[R])(typed.Where((*typed.Query)(q), unsafe.Pointer(&conditions)))
 }
 
 // Except keeps the rows that meet none of the conditions. Except(c) has exactly
 // the rows that Where(c) lacks, also where c compares a NULL.
-func (q Query[R]) Except(conditions ...Cond[R]) Query[R] {
-	return Query[R](typed.Except(typed.Ref(q), unsafe.Pointer(&conditions)))
+func (q *Query[R]) Except(conditions ...Cond[R]) *Query[R] {
+	return (*Query[R])(typed.Except((*typed.Query)(q), unsafe.Pointer(&conditions)))
 }
 
 // OrderBy sorts the rows. The key breaks ties, and NULL comes first when ascending.
 // The order lasts through later restrictions and projections.
-func (q Query[R]) OrderBy(keys ...Order[R]) Query[R] {
-	return Query[R](typed.OrderBy(typed.Ref(q), unsafe.Pointer(&keys)))
+func (q *Query[R]) OrderBy(keys ...Order[R]) *Query[R] {
+	return (*Query[R])(typed.OrderBy((*typed.Query)(q), unsafe.Pointer(&keys)))
 }
 
 // Limit keeps n rows after the first offset, in the query's order or else by its key.
 // A later restriction sees only those rows.
-func (q Query[R]) Limit(n, offset int) Query[R] {
-	return Query[R](typed.Limit(typed.Ref(q), n, offset))
+func (q *Query[R]) Limit(n, offset int) *Query[R] {
+	return (*Query[R])(typed.Limit((*typed.Query)(q), n, offset))
 }
 
 // Source is a [Query], a table or a named query.
 type Source[R any] interface {
-	Where(conditions ...Cond[R]) Query[R]
+	Where(conditions ...Cond[R]) *Query[R]
 }
 
 // Table is a generated table, as opposed to a query on it.
@@ -53,7 +55,7 @@ func ref[R any](q Source[R]) typed.Ref {
 	if q == nil {
 		return typed.Ref{}
 	}
-	return typed.Ref(q.Where())
+	return (*typed.Query)(q.Where()).Ref()
 }
 
 // Order is a sort key for rows of type R.

@@ -37,11 +37,11 @@ func Filter[R any](_ Source[R], text string, params ...Params) Cond[R] {
 
 // Parse reads a query in DataJoint's Python syntax. The text can reach every table and
 // named query of the schemas, and through butler("…") their ancestors; [Filter] confines it.
-func Parse(text string, params Params, schemas ...*Schema) (Query[Record], error) {
+func Parse(text string, params Params, schemas ...*Schema) (*Query[Record], error) {
 	key := "parse"
 	for _, s := range schemas {
 		if err := (*typed.Schema)(s).Check(); err != nil {
-			return Query[Record]{}, typed.Refused(err)
+			return nil, typed.Refused(err)
 		}
 		key += " " + strconv.FormatUint((*typed.Schema)(s).ID(), 10)
 	}
@@ -56,14 +56,16 @@ func Parse(text string, params Params, schemas ...*Schema) (Query[Record], error
 		q, err := catalog.Parse(text, query.Options{Params: scope.Params, Strict: scope.Strict})
 		return q, typed.Placed(text, err)
 	}
-	q := Query[Record](typed.DeriveText(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
-	_, err := Describe(q)
-	return q, err
+	q := queryOf[Record](typed.DeriveText(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
+	if _, err := Describe(q); err != nil {
+		return nil, err
+	}
+	return q, nil
 }
 
 // Records gives the rows of any query as records.
-func Records[R any](q Source[R]) Query[Record] {
-	return Query[Record](typed.Derive("records", typed.Required(ref(q)), nil, func(q *algebra.Node, _ algebra.Params) (*algebra.Node, error) {
+func Records[R any](q Source[R]) *Query[Record] {
+	return queryOf[Record](typed.Derive("records", typed.Required(ref(q)), nil, func(q *algebra.Node, _ algebra.Params) (*algebra.Node, error) {
 		return q, nil
 	}))
 }

@@ -4,6 +4,7 @@
 package djimpl
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,34 +23,47 @@ import (
 // it does not compile against a runtime that lacks the format, and the message says what to do.
 const Format1IfUndefinedRegenerateWithDjgenGenerate = true
 
-type (
-	// IsTable is embedded in the value of a table.
-	IsTable = typed.IsTable
-	// IsQuery is embedded in the value of a named query.
-	IsQuery = typed.IsQuery
-	// Tables lists tables by their marks.
-	Tables []IsTable
-	// Queries lists named queries by their marks.
-	Queries []IsQuery
-)
+// IsTable is embedded in the value of a table.
+type IsTable = typed.IsTable
+
+// Def is a *TableDef or a *QueryDef. Both are static data, which is cheap to compile.
+type Def interface {
+	define(known entities) (e *typed.Entity, generated any)
+}
+
+// entities holds what is defined so far, by schema.Name.
+type entities map[string]*typed.Entity
+
+// find returns the entities of some names, and the error of any that is missing or faulty.
+func (known entities) find(names []string) (found []*typed.Entity, err error) {
+	for _, name := range names {
+		e := known[name]
+		if e == nil {
+			return nil, stale(fmt.Errorf("it lacks %s", name))
+		}
+		found, err = append(found, e), cmp.Or(err, e.Err)
+	}
+	return found, err
+}
+
+func stale(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the generated code is out of date, so run djgen generate: %w", err)
+}
 
 // TableDef is the definition of a table.
 type TableDef struct {
+	Value      any    // points to the generated struct, whose tags describe its fields
 	Name       string // schema.Name
 	Tier       string
+	Uses       []string   // the parents and the master
 	Definition string     // with each parent as schema.Name
-	Parents    Tables     // and the master
 	Contents   [][]string // each row as names and values in turn
 }
 
-// Table returns the value of a table. The tags of T's fields describe them.
-func Table[T any](def *TableDef) (t T) {
-	def.fill(&t)
-	return t
-}
-
-//go:noinline
-func (def *TableDef) fill(p any) {
+func (def *TableDef) define(known entities) (*typed.Entity, any) {
 	draft := definition.Draft{
 		Tier: model.Tier(max(0, slices.Index(model.TierNames[:], def.Tier))),
 		Text: diag.NewText(def.Name, def.Definition),
@@ -62,97 +76,56 @@ func (def *TableDef) fill(p any) {
 		}
 		draft.Contents = append(draft.Contents, definition.DraftRow{Cells: cells})
 	}
-	e := &typed.Entity{}
+	uses, err := known.find(def.Uses)
+	if err != nil {
+		return &typed.Entity{Name: def.Name, Err: err}, def.Value
+	}
 	var related []*model.Table
-	for _, parent := range def.Parents.entities() {
-		if related = append(related, parent.Table); parent.Err != nil {
-			e.Err = parent.Err
-		}
+	for _, e := range uses {
+		related = append(related, e.Table)
 	}
-	if e.Err == nil {
-		e.Table, e.Err = definition.Restore(draft, related...)
-		e.Err = stale(e.Err)
-	}
-	e.Fill(p)
-}
-
-func stale(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("the generated code is out of date, so run djgen generate: %w", err)
-}
-
-func (tables Tables) entities() (all []*typed.Entity) {
-	for _, t := range tables {
-		all = append(all, typed.TableOf(t))
-	}
-	return all
-}
-
-func (queries Queries) entities() (all []*typed.Entity) {
-	for _, q := range queries {
-		all = append(all, typed.QueryOf(q))
-	}
-	return all
+	t, err := definition.Restore(draft, related...)
+	return &typed.Entity{Name: def.Name, Table: t, Err: stale(err)}, def.Value
 }
 
 // QueryDef is the definition of a named query.
 type QueryDef struct {
-	Name    string // schema.Name
-	Text    string
-	Params  []string // each as "name type"
-	Tables  Tables   // that the text names
-	Queries Queries
+	Value  any      // as in TableDef
+	Name   string   // schema.Name
+	Params []string // each as "name type"
+	Uses   []string // the tables and named queries that the text names
+	Text   string
 }
 
-// Query returns the value of a named query, as Table does. One with parameters needs Call.
-func Query[T any](def *QueryDef) (t T) {
-	def.fill(&t)
-	return t
-}
-
-//go:noinline
-func (def *QueryDef) fill(p any) {
+func (def *QueryDef) define(known entities) (*typed.Entity, any) {
 	q := &model.NamedQuery{Query: diag.NewText(def.Name, def.Text)}
 	q.Schema, q.Name, _ = strings.Cut(def.Name, ".")
-	e := &typed.Entity{Query: q, Uses: &query.Catalog{}}
+	uses, err := known.find(def.Uses)
+	e := &typed.Entity{Name: def.Name, Query: q, Uses: &query.Catalog{}, Err: err}
+	for _, used := range uses {
+		used.AddTo(e.Uses)
+	}
 	for _, param := range def.Params {
 		name, spelling, _ := strings.Cut(param, " ")
 		t, _, err := model.ParseType(spelling)
-		if q.Params = append(q.Params, model.Param{Name: name, Type: t}); err != nil {
-			e.Err = stale(err)
-		}
-	}
-	for _, used := range append(def.Tables.entities(), def.Queries.entities()...) {
-		if used.AddTo(e.Uses); used.Err != nil {
-			e.Err = used.Err
-		}
+		q.Params, e.Err = append(q.Params, model.Param{Name: name, Type: t}), cmp.Or(e.Err, stale(err))
 	}
 	e.Evaluate = func(params algebra.Params) (*algebra.Node, error) { return e.Uses.Evaluate(q, params) }
-	e.Fill(p)
+	return e, def.Value
 }
 
-// Call returns the query for some values of a named query's parameters. The result converts to a dj.Query.
-func Call(q IsQuery, args ...any) typed.Ref {
-	e := typed.QueryOf(q)
-	params := make([]typed.Ref, min(len(args), len(e.Query.Params)))
-	for i := range params {
-		params[i] = typed.Param(e.Query.Params[i].Name, args[i])
-	}
-	return e.Ref(params...)
-}
+// Call returns a copy of a named query's value, for some values of its parameters.
+func Call(generated any, args ...any) any { return typed.WithArgs(generated, args) }
 
 // SchemaDef lists what a package holds.
 type SchemaDef struct {
 	Name    string
-	Tables  Tables
-	Queries Queries
+	Imports []*dj.Schema
+	Defs    []Def // each after those that it uses
 
 	// RunTable and RunAttribute name the attribute whose values are collections, if there is one.
-	RunTable     IsTable
-	RunAttribute string
-	Chains       []Chain
+	RunTable, RunAttribute string
+	Chains                 []Chain
 }
 
 // Chain is an ordered list of collections. Each step is a name, then any tables that it is for, as schema.Name.
@@ -161,27 +134,39 @@ type Chain struct {
 	Steps [][]string
 }
 
-// Schema returns the value of a package.
+// Schema fills in the values of a package's tables and named queries, and returns the package's own.
 func Schema(def *SchemaDef) *dj.Schema {
-	s := typed.NewSchema(def.Name, append(def.Tables.entities(), def.Queries.entities()...))
-	if run := typed.TableOf(def.RunTable).Table; run != nil {
-		s.Model().Collections = &model.Collections{Attribute: run.Attribute(def.RunAttribute)}
+	known := entities{}
+	for _, imported := range def.Imports {
+		for _, e := range (*typed.Schema)(imported).Entities() {
+			known[e.Name] = e
+		}
+	}
+	var own []*typed.Entity
+	for _, d := range def.Defs {
+		e, generated := d.define(known)
+		e.Fill(generated)
+		known[e.Name], own = e, append(own, e)
+	}
+	s := typed.NewSchema(def.Name, own)
+	if run := known[def.RunTable]; run != nil && run.Table != nil {
+		s.Model().Collections = &model.Collections{Attribute: run.Table.Attribute(def.RunAttribute)}
 		for _, chain := range def.Chains {
-			s.Model().Collections.Chains = append(s.Model().Collections.Chains, chain.model(s.Model().Tables))
+			s.Model().Collections.Chains = append(s.Model().Collections.Chains, chain.model(known))
 		}
 	}
 	return (*dj.Schema)(s)
 }
 
-func (c Chain) model(own []*model.Table) model.Chain {
+func (c Chain) model(known entities) model.Chain {
 	chain := model.Chain{Name: c.Name}
 	for _, words := range c.Steps {
 		step := model.ChainStep{Name: words[0]}
 		for _, name := range words[1:] {
 			t := &model.Table{}
 			t.Schema, t.Name, _ = strings.Cut(name, ".")
-			if i := slices.IndexFunc(own, func(t *model.Table) bool { return t.FullName() == name }); i >= 0 {
-				t = own[i]
+			if e := known[name]; e != nil && e.Table != nil {
+				t = e.Table
 			}
 			step.Tables = append(step.Tables, t)
 		}
@@ -189,6 +174,3 @@ func (c Chain) model(own []*model.Table) model.Chain {
 	}
 	return chain
 }
-
-// QueryIn finds a named query of another package, which exports only a function for one that has parameters.
-func QueryIn(s *dj.Schema, name string) IsQuery { return (*typed.Schema)(s).Query(name) }

@@ -10,23 +10,23 @@ import (
 )
 
 // FastTrials is the named query behavior.FastTrials: Sessions with the number of trials faster than max_rt.
-func FastTrials(maxRT float64) FastTrialsQuery {
-	q := queryFastTrials
-	q.Query = dj.Query[FastTrialsRow](djimpl.Call(q.IsQuery, maxRT))
-	return q
+func FastTrials(maxRT float64) *FastTrialsQuery {
+	return djimpl.Call(queryFastTrials, maxRT).(*FastTrialsQuery)
 }
 
-var queryFastTrials = djimpl.Query[FastTrialsQuery](&djimpl.QueryDef{
+var queryFastTrials = &FastTrialsQuery{}
+
+var defFastTrials = djimpl.QueryDef{
+	Value:  queryFastTrials,
 	Name:   "behavior.FastTrials",
-	Text:   `Session.aggr(Trial & "rt < :max_rt", ..., n="count(trial_id)")`,
+	Uses:   []string{"behavior.Session", "behavior.Trial"},
 	Params: []string{"max_rt float64"},
-	Tables: djimpl.Tables{Session.IsTable, Trial.IsTable},
-})
+	Text:   `Session.aggr(Trial & "rt < :max_rt", ..., n="count(trial_id)")`,
+}
 
 // FastTrialsQuery is the type of FastTrials: the query of all its rows, with its attributes and links.
 type FastTrialsQuery struct {
 	dj.Query[FastTrialsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[FastTrialsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[FastTrialsRow, SessionID, SessionID]               `attr:"session_id"`

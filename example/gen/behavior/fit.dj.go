@@ -9,10 +9,13 @@ import (
 )
 
 // Fit is the computed table behavior.Fit: the psychometric curve of a session
-var Fit = djimpl.Table[FitTable](&djimpl.TableDef{
-	Name:    "behavior.Fit",
-	Tier:    "computed",
-	Parents: djimpl.Tables{Run.IsTable, Session.IsTable},
+var Fit = &FitTable{}
+
+var defFit = djimpl.TableDef{
+	Value: Fit,
+	Name:  "behavior.Fit",
+	Uses:  []string{"behavior.Run", "behavior.Session"},
+	Tier:  "computed",
 	Definition: `
 # the psychometric curve of a session
 -> behavior.Run
@@ -20,7 +23,7 @@ var Fit = djimpl.Table[FitTable](&djimpl.TableDef{
 ---
 threshold : float64   # the contrast for 75% correct
 `,
-})
+}
 
 // FitTable is the type of Fit: the query of all its rows, with its attributes and links.
 type FitTable struct {

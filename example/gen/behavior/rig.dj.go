@@ -8,9 +8,12 @@ import (
 )
 
 // Rig is the lookup table behavior.Rig.
-var Rig = djimpl.Table[RigTable](&djimpl.TableDef{
-	Name: "behavior.Rig",
-	Tier: "lookup",
+var Rig = &RigTable{}
+
+var defRig = djimpl.TableDef{
+	Value: Rig,
+	Name:  "behavior.Rig",
+	Tier:  "lookup",
 	Definition: `
 rig : varchar(8)
 ---
@@ -20,7 +23,7 @@ room : varchar(8)
 		{"rig", "east", "room", "B101"},
 		{"rig", "west", "room", "B102"},
 	},
-})
+}
 
 // RigTable is the type of Rig: the query of all its rows, with its attributes and links.
 type RigTable struct {

@@ -8,9 +8,12 @@ import (
 )
 
 // Run is the lookup table behavior.Run: a pass of the analysis
-var Run = djimpl.Table[RunTable](&djimpl.TableDef{
-	Name: "behavior.Run",
-	Tier: "lookup",
+var Run = &RunTable{}
+
+var defRun = djimpl.TableDef{
+	Value: Run,
+	Name:  "behavior.Run",
+	Tier:  "lookup",
 	Definition: `
 # a pass of the analysis
 run : varchar(32)
@@ -19,7 +22,7 @@ run : varchar(32)
 		{"run", "auto/v1"},
 		{"run", "curated/v1"},
 	},
-})
+}
 
 // RunTable is the type of Run: the query of all its rows, with its attributes and links.
 type RunTable struct {

@@ -6,26 +6,34 @@
 // and links. Package dj has the operators, and fetches and writes rows.
 package behavior
 
-import "github.com/djgen/djgen/runtime/djimpl"
+import (
+	"github.com/djgen/djgen/example/gen/colony"
+	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/djimpl"
+)
 
 // If this does not compile, the code does not fit the runtime: regenerate it with go generate.
 const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
-	Name: "behavior",
-	Tables: djimpl.Tables{
-		Fit.IsTable,
-		Rig.IsTable,
-		Run.IsTable,
-		Session.IsTable,
-		SessionReward.IsTable,
-		Trial.IsTable,
-	},
-	Queries:      djimpl.Queries{queryFastTrials.IsQuery, TrialDetail.IsQuery},
-	RunTable:     Run.IsTable,
+	Name:         "behavior",
+	Imports:      []*dj.Schema{colony.Schema},
+	Defs:         defsInOrder,
+	RunTable:     "behavior.Run",
 	RunAttribute: "run",
 	Chains: []djimpl.Chain{
 		{Name: "best", Steps: [][]string{{"curated/v1"}, {"auto/v1"}}},
 	},
 })
+
+var defsInOrder = []djimpl.Def{
+	&defRun,
+	&defRig,
+	&defSession,
+	&defFit,
+	&defSessionReward,
+	&defTrial,
+	&defFastTrials,
+	&defTrialDetail,
+}

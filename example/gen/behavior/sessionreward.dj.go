@@ -9,10 +9,13 @@ import (
 )
 
 // SessionReward is the part table behavior.Session.Reward: what the animal was given
-var SessionReward = djimpl.Table[SessionRewardTable](&djimpl.TableDef{
-	Name:    "behavior.Session.Reward",
-	Tier:    "part",
-	Parents: djimpl.Tables{Session.IsTable},
+var SessionReward = &SessionRewardTable{}
+
+var defSessionReward = djimpl.TableDef{
+	Value: SessionReward,
+	Name:  "behavior.Session.Reward",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "part",
 	Definition: `
 # what the animal was given
 -> behavior.Session
@@ -20,7 +23,7 @@ reward : enum('water', 'sucrose')
 ---
 volume : decimal(4,2)   # ml
 `,
-})
+}
 
 // SessionRewardTable is the type of SessionReward: the query of all its rows, with its attributes and links.
 type SessionRewardTable struct {

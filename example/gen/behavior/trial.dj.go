@@ -10,10 +10,13 @@ import (
 )
 
 // Trial is the imported table behavior.Trial: one stimulus, and the response to it
-var Trial = djimpl.Table[TrialTable](&djimpl.TableDef{
-	Name:    "behavior.Trial",
-	Tier:    "imported",
-	Parents: djimpl.Tables{Session.IsTable},
+var Trial = &TrialTable{}
+
+var defTrial = djimpl.TableDef{
+	Value: Trial,
+	Name:  "behavior.Trial",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "imported",
 	Definition: `
 # one stimulus, and the response to it
 -> behavior.Session
@@ -24,7 +27,7 @@ correct : bool
 rt = null : float64   # reaction time in s; null for no response
 lick_times = null : <blob>   # s after the stimulus
 `,
-})
+}
 
 // TrialTable is the type of Trial: the query of all its rows, with its attributes and links.
 type TrialTable struct {

@@ -10,16 +10,18 @@ import (
 )
 
 // TrialDetail is the named query behavior.TrialDetail: Each trial with its session and the species.
-var TrialDetail = djimpl.Query[TrialDetailQuery](&djimpl.QueryDef{
-	Name:   "behavior.TrialDetail",
-	Text:   "Trial.proj(..., '-lick_times') * Session * colony.Subject.proj('species')",
-	Tables: djimpl.Tables{Trial.IsTable, Session.IsTable, colony.Subject.IsTable},
-})
+var TrialDetail = &TrialDetailQuery{}
+
+var defTrialDetail = djimpl.QueryDef{
+	Value: TrialDetail,
+	Name:  "behavior.TrialDetail",
+	Uses:  []string{"behavior.Trial", "behavior.Session", "colony.Subject"},
+	Text:  "Trial.proj(..., '-lick_times') * Session * colony.Subject.proj('species')",
+}
 
 // TrialDetailQuery is the type of TrialDetail: the query of all its rows, with its attributes and links.
 type TrialDetailQuery struct {
 	dj.Query[TrialDetailRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[TrialDetailRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[TrialDetailRow, SessionID, SessionID]               `attr:"session_id"`

@@ -8,10 +8,13 @@ import (
 )
 
 // Implant is the manual table colony.Implant: an electrode, where the animal has one
-var Implant = djimpl.Table[ImplantTable](&djimpl.TableDef{
-	Name:    "colony.Implant",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Subject.IsTable},
+var Implant = &ImplantTable{}
+
+var defImplant = djimpl.TableDef{
+	Value: Implant,
+	Name:  "colony.Implant",
+	Uses:  []string{"colony.Subject"},
+	Tier:  "manual",
 	Definition: `
 # an electrode, where the animal has one
 -> colony.Subject
@@ -19,7 +22,7 @@ var Implant = djimpl.Table[ImplantTable](&djimpl.TableDef{
 region : varchar(16)
 channels : int16
 `,
-})
+}
 
 // ImplantTable is the type of Implant: the query of all its rows, with its attributes and links.
 type ImplantTable struct {

@@ -8,9 +8,12 @@ import (
 )
 
 // Person is the lookup table colony.Person: a role that runs sessions
-var Person = djimpl.Table[PersonTable](&djimpl.TableDef{
-	Name: "colony.Person",
-	Tier: "lookup",
+var Person = &PersonTable{}
+
+var defPerson = djimpl.TableDef{
+	Value: Person,
+	Name:  "colony.Person",
+	Tier:  "lookup",
 	Definition: `
 # a role that runs sessions
 person : varchar(16)   # the login name
@@ -21,7 +24,7 @@ full_name : varchar(64)
 		{"person", "day", "full_name", "Day technician"},
 		{"person", "night", "full_name", "Night technician"},
 	},
-})
+}
 
 // PersonTable is the type of Person: the query of all its rows, with its attributes and links.
 type PersonTable struct {

@@ -14,10 +14,12 @@ const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
 	Name: "colony",
-	Tables: djimpl.Tables{
-		Cage.IsTable,
-		Implant.IsTable,
-		Person.IsTable,
-		Subject.IsTable,
-	},
+	Defs: defsInOrder,
 })
+
+var defsInOrder = []djimpl.Def{
+	&defCage,
+	&defSubject,
+	&defImplant,
+	&defPerson,
+}

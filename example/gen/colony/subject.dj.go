@@ -8,9 +8,12 @@ import (
 )
 
 // Subject is the manual table colony.Subject: an animal in the colony
-var Subject = djimpl.Table[SubjectTable](&djimpl.TableDef{
-	Name: "colony.Subject",
-	Tier: "manual",
+var Subject = &SubjectTable{}
+
+var defSubject = djimpl.TableDef{
+	Value: Subject,
+	Name:  "colony.Subject",
+	Tier:  "manual",
 	Definition: `
 # an animal in the colony
 subject_id : int32
@@ -20,7 +23,7 @@ birth_date : date
 weight = null : decimal(5,2)   # grams, at intake
 notes = '' : varchar(255)
 `,
-})
+}
 
 // SubjectTable is the type of Subject: the query of all its rows, with its attributes and links.
 type SubjectTable struct {

@@ -9,16 +9,18 @@ import (
 )
 
 // Animals is the named query behavior.Animals.
-var Animals = djimpl.Query[AnimalsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Animals",
-	Text:   "colony.Subject.proj('nickname', animal='subject_id', called='(nickname)')",
-	Tables: djimpl.Tables{colony.Subject.IsTable},
-})
+var Animals = &AnimalsQuery{}
+
+var defAnimals = djimpl.QueryDef{
+	Value: Animals,
+	Name:  "behavior.Animals",
+	Uses:  []string{"colony.Subject"},
+	Text:  "colony.Subject.proj('nickname', animal='subject_id', called='(nickname)')",
+}
 
 // AnimalsQuery is the type of Animals: the query of all its rows, with its attributes and links.
 type AnimalsQuery struct {
 	dj.Query[AnimalsRow]
-	djimpl.IsQuery
 
 	Animal   dj.Expr[AnimalsRow, colony.SubjectID, colony.SubjectID] `attr:"animal"`
 	Nickname dj.Expr[AnimalsRow, string, dj.Null[string]]            `attr:"nickname"`

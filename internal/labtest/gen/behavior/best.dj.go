@@ -9,23 +9,23 @@ import (
 )
 
 // Best is the named query behavior.Best.
-func Best(n int32) BestQuery {
-	q := queryBest
-	q.Query = dj.Query[BestRow](djimpl.Call(q.IsQuery, n))
-	return q
+func Best(n int32) *BestQuery {
+	return djimpl.Call(queryBest, n).(*BestQuery)
 }
 
-var queryBest = djimpl.Query[BestQuery](&djimpl.QueryDef{
+var queryBest = &BestQuery{}
+
+var defBest = djimpl.QueryDef{
+	Value:  queryBest,
 	Name:   "behavior.Best",
-	Text:   "Trial & Top(limit=n, order_by='score DESC', offset=1)",
+	Uses:   []string{"behavior.Trial"},
 	Params: []string{"n int32"},
-	Tables: djimpl.Tables{Trial.IsTable},
-})
+	Text:   "Trial & Top(limit=n, order_by='score DESC', offset=1)",
+}
 
 // BestQuery is the type of Best: the query of all its rows, with its attributes and links.
 type BestQuery struct {
 	dj.Query[BestRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[BestRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[BestRow, SessionID, SessionID]               `attr:"session_id"`

@@ -9,16 +9,19 @@ import (
 )
 
 // Ephys is the imported table behavior.Ephys.
-var Ephys = djimpl.Table[EphysTable](&djimpl.TableDef{
-	Name:    "behavior.Ephys",
-	Tier:    "imported",
-	Parents: djimpl.Tables{Session.IsTable},
+var Ephys = &EphysTable{}
+
+var defEphys = djimpl.TableDef{
+	Value: Ephys,
+	Name:  "behavior.Ephys",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "imported",
 	Definition: `
 -> behavior.Session
 ---
 channels : int16
 `,
-})
+}
 
 // EphysTable is the type of Ephys: the query of all its rows, with its attributes and links.
 type EphysTable struct {

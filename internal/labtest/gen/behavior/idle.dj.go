@@ -10,16 +10,18 @@ import (
 )
 
 // Idle is the named query behavior.Idle.
-var Idle = djimpl.Query[IdleQuery](&djimpl.QueryDef{
-	Name:   "behavior.Idle",
-	Text:   "Session - Trial",
-	Tables: djimpl.Tables{Session.IsTable, Trial.IsTable},
-})
+var Idle = &IdleQuery{}
+
+var defIdle = djimpl.QueryDef{
+	Value: Idle,
+	Name:  "behavior.Idle",
+	Uses:  []string{"behavior.Session", "behavior.Trial"},
+	Text:  "Session - Trial",
+}
 
 // IdleQuery is the type of Idle: the query of all its rows, with its attributes and links.
 type IdleQuery struct {
 	dj.Query[IdleRow]
-	djimpl.IsQuery
 
 	SubjectID   dj.Expr[IdleRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID   dj.Expr[IdleRow, SessionID, SessionID]               `attr:"session_id"`

@@ -8,16 +8,18 @@ import (
 )
 
 // Labels is the named query behavior.Labels.
-var Labels = djimpl.Query[LabelsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Labels",
-	Text:   "U('label').aggr(Trial, n='count(*)', spread='std(score)')",
-	Tables: djimpl.Tables{Trial.IsTable},
-})
+var Labels = &LabelsQuery{}
+
+var defLabels = djimpl.QueryDef{
+	Value: Labels,
+	Name:  "behavior.Labels",
+	Uses:  []string{"behavior.Trial"},
+	Text:  "U('label').aggr(Trial, n='count(*)', spread='std(score)')",
+}
 
 // LabelsQuery is the type of Labels: the query of all its rows, with its attributes and links.
 type LabelsQuery struct {
 	dj.Query[LabelsRow]
-	djimpl.IsQuery
 
 	Label  dj.Expr[LabelsRow, string, string]            `attr:"label"`
 	N      dj.Expr[LabelsRow, int64, int64]              `attr:"n"`

@@ -8,16 +8,18 @@ import (
 )
 
 // Overall is the named query behavior.Overall.
-var Overall = djimpl.Query[OverallQuery](&djimpl.QueryDef{
-	Name:   "behavior.Overall",
-	Text:   "U().aggr(Trial, n='count(*)')",
-	Tables: djimpl.Tables{Trial.IsTable},
-})
+var Overall = &OverallQuery{}
+
+var defOverall = djimpl.QueryDef{
+	Value: Overall,
+	Name:  "behavior.Overall",
+	Uses:  []string{"behavior.Trial"},
+	Text:  "U().aggr(Trial, n='count(*)')",
+}
 
 // OverallQuery is the type of Overall: the query of all its rows, with its attributes and links.
 type OverallQuery struct {
 	dj.Query[OverallRow]
-	djimpl.IsQuery
 
 	N dj.Expr[OverallRow, int64, int64] `attr:"n"`
 }

@@ -10,16 +10,18 @@ import (
 )
 
 // Recorded is the named query behavior.Recorded.
-var Recorded = djimpl.Query[RecordedQuery](&djimpl.QueryDef{
-	Name:   "behavior.Recorded",
-	Text:   `Session.extend(Ephys & "channels > 32")`,
-	Tables: djimpl.Tables{Session.IsTable, Ephys.IsTable},
-})
+var Recorded = &RecordedQuery{}
+
+var defRecorded = djimpl.QueryDef{
+	Value: Recorded,
+	Name:  "behavior.Recorded",
+	Uses:  []string{"behavior.Session", "behavior.Ephys"},
+	Text:  `Session.extend(Ephys & "channels > 32")`,
+}
 
 // RecordedQuery is the type of Recorded: the query of all its rows, with its attributes and links.
 type RecordedQuery struct {
 	dj.Query[RecordedRow]
-	djimpl.IsQuery
 
 	SubjectID   dj.Expr[RecordedRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID   dj.Expr[RecordedRow, SessionID, SessionID]               `attr:"session_id"`

@@ -8,16 +8,18 @@ import (
 )
 
 // Rigs is the named query behavior.Rigs.
-var Rigs = djimpl.Query[RigsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Rigs",
-	Text:   "U('rig') & Session",
-	Tables: djimpl.Tables{Session.IsTable},
-})
+var Rigs = &RigsQuery{}
+
+var defRigs = djimpl.QueryDef{
+	Value: Rigs,
+	Name:  "behavior.Rigs",
+	Uses:  []string{"behavior.Session"},
+	Text:  "U('rig') & Session",
+}
 
 // RigsQuery is the type of Rigs: the query of all its rows, with its attributes and links.
 type RigsQuery struct {
 	dj.Query[RigsRow]
-	djimpl.IsQuery
 
 	Rig dj.Expr[RigsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
 

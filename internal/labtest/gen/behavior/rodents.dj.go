@@ -9,16 +9,18 @@ import (
 )
 
 // Rodents is the named query behavior.Rodents.
-var Rodents = djimpl.Query[RodentsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Rodents",
-	Text:   "colony.Mouse + colony.Rat",
-	Tables: djimpl.Tables{colony.Mouse.IsTable, colony.Rat.IsTable},
-})
+var Rodents = &RodentsQuery{}
+
+var defRodents = djimpl.QueryDef{
+	Value: Rodents,
+	Name:  "behavior.Rodents",
+	Uses:  []string{"colony.Mouse", "colony.Rat"},
+	Text:  "colony.Mouse + colony.Rat",
+}
 
 // RodentsQuery is the type of Rodents: the query of all its rows, with its attributes and links.
 type RodentsQuery struct {
 	dj.Query[RodentsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[RodentsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	Strain    dj.Expr[RodentsRow, string, dj.Null[string]]            `attr:"strain"`

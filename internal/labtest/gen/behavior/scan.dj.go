@@ -10,10 +10,13 @@ import (
 )
 
 // Scan is the imported table behavior.Scan.
-var Scan = djimpl.Table[ScanTable](&djimpl.TableDef{
-	Name:    "behavior.Scan",
-	Tier:    "imported",
-	Parents: djimpl.Tables{Session.IsTable},
+var Scan = &ScanTable{}
+
+var defScan = djimpl.TableDef{
+	Value: Scan,
+	Name:  "behavior.Scan",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "imported",
 	Definition: `
 -> behavior.Session
 scan_id : int16
@@ -22,7 +25,7 @@ depth : float64
 scan_uuid : uuid
 frames : int64
 `,
-})
+}
 
 // ScanTable is the type of Scan: the query of all its rows, with its attributes and links.
 type ScanTable struct {

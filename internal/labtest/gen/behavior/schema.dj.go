@@ -6,38 +6,43 @@
 // and links. Package dj has the operators, and fetches and writes rows.
 package behavior
 
-import "github.com/djgen/djgen/runtime/djimpl"
+import (
+	"github.com/djgen/djgen/internal/labtest/gen/colony"
+	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/djimpl"
+)
 
 // If this does not compile, the code does not fit the runtime: regenerate it with go generate.
 const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
-	Name: "behavior",
-	Tables: djimpl.Tables{
-		Ephys.IsTable,
-		Rig.IsTable,
-		Scan.IsTable,
-		Session.IsTable,
-		SessionNote.IsTable,
-		Trial.IsTable,
-		Workshop.IsTable,
-	},
-	Queries: djimpl.Queries{
-		Animals.IsQuery,
-		queryBest.IsQuery,
-		Idle.IsQuery,
-		Labels.IsQuery,
-		Overall.IsQuery,
-		Recorded.IsQuery,
-		Rigs.IsQuery,
-		Rodents.IsQuery,
-		SessionOperators.IsQuery,
-		Speeds.IsQuery,
-		Totals.IsQuery,
-		TrialSessions.IsQuery,
-		queryWarm.IsQuery,
-		queryWarmTotals.IsQuery,
-		Workshops.IsQuery,
-	},
+	Name:    "behavior",
+	Imports: []*dj.Schema{colony.Schema},
+	Defs:    defsInOrder,
 })
+
+var defsInOrder = []djimpl.Def{
+	&defRig,
+	&defSession,
+	&defEphys,
+	&defScan,
+	&defSessionNote,
+	&defTrial,
+	&defWorkshop,
+	&defAnimals,
+	&defBest,
+	&defIdle,
+	&defLabels,
+	&defOverall,
+	&defRecorded,
+	&defRigs,
+	&defRodents,
+	&defSessionOperators,
+	&defSpeeds,
+	&defTotals,
+	&defTrialSessions,
+	&defWarm,
+	&defWarmTotals,
+	&defWorkshops,
+}

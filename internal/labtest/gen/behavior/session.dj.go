@@ -10,10 +10,13 @@ import (
 )
 
 // Session is the manual table behavior.Session: one visit of an animal to a rig
-var Session = djimpl.Table[SessionTable](&djimpl.TableDef{
-	Name:    "behavior.Session",
-	Tier:    "manual",
-	Parents: djimpl.Tables{colony.Subject.IsTable, colony.Person.IsTable, Rig.IsTable},
+var Session = &SessionTable{}
+
+var defSession = djimpl.TableDef{
+	Value: Session,
+	Name:  "behavior.Session",
+	Uses:  []string{"colony.Subject", "colony.Person", "behavior.Rig"},
+	Tier:  "manual",
 	Definition: `
 # one visit of an animal to a rig
 -> colony.Subject
@@ -26,7 +29,7 @@ started : datetime(6)   # UTC
 temperature = null : float64   # °C
 index (session_date)
 `,
-})
+}
 
 // SessionTable is the type of Session: the query of all its rows, with its attributes and links.
 type SessionTable struct {

@@ -9,17 +9,20 @@ import (
 )
 
 // SessionNote is the part table behavior.Session.Note.
-var SessionNote = djimpl.Table[SessionNoteTable](&djimpl.TableDef{
-	Name:    "behavior.Session.Note",
-	Tier:    "part",
-	Parents: djimpl.Tables{Session.IsTable},
+var SessionNote = &SessionNoteTable{}
+
+var defSessionNote = djimpl.TableDef{
+	Value: SessionNote,
+	Name:  "behavior.Session.Note",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "part",
 	Definition: `
 -> behavior.Session
 note_id : int16
 ---
 note : varchar(255)
 `,
-})
+}
 
 // SessionNoteTable is the type of SessionNote: the query of all its rows, with its attributes and links.
 type SessionNoteTable struct {

@@ -10,16 +10,18 @@ import (
 )
 
 // SessionOperators is the named query behavior.SessionOperators.
-var SessionOperators = djimpl.Query[SessionOperatorsQuery](&djimpl.QueryDef{
-	Name:   "behavior.SessionOperators",
-	Text:   "Session * colony.Person.proj('full_name', operator='person')",
-	Tables: djimpl.Tables{Session.IsTable, colony.Person.IsTable},
-})
+var SessionOperators = &SessionOperatorsQuery{}
+
+var defSessionOperators = djimpl.QueryDef{
+	Value: SessionOperators,
+	Name:  "behavior.SessionOperators",
+	Uses:  []string{"behavior.Session", "colony.Person"},
+	Text:  "Session * colony.Person.proj('full_name', operator='person')",
+}
 
 // SessionOperatorsQuery is the type of SessionOperators: the query of all its rows, with its attributes and links.
 type SessionOperatorsQuery struct {
 	dj.Query[SessionOperatorsRow]
-	djimpl.IsQuery
 
 	SubjectID   dj.Expr[SessionOperatorsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID   dj.Expr[SessionOperatorsRow, SessionID, SessionID]               `attr:"session_id"`

@@ -9,16 +9,18 @@ import (
 )
 
 // Speeds is the named query behavior.Speeds.
-var Speeds = djimpl.Query[SpeedsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Speeds",
-	Text:   "Trial.proj('rt', speed='x / rt', points='score')",
-	Tables: djimpl.Tables{Trial.IsTable},
-})
+var Speeds = &SpeedsQuery{}
+
+var defSpeeds = djimpl.QueryDef{
+	Value: Speeds,
+	Name:  "behavior.Speeds",
+	Uses:  []string{"behavior.Trial"},
+	Text:  "Trial.proj('rt', speed='x / rt', points='score')",
+}
 
 // SpeedsQuery is the type of Speeds: the query of all its rows, with its attributes and links.
 type SpeedsQuery struct {
 	dj.Query[SpeedsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[SpeedsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[SpeedsRow, SessionID, SessionID]               `attr:"session_id"`

@@ -9,16 +9,18 @@ import (
 )
 
 // Totals is the named query behavior.Totals.
-var Totals = djimpl.Query[TotalsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Totals",
-	Text:   "Session.aggr(Trial, 'operator', n='count(trial_id)', total='sum(score)', mean='avg(rt)', best='max(score)')",
-	Tables: djimpl.Tables{Session.IsTable, Trial.IsTable},
-})
+var Totals = &TotalsQuery{}
+
+var defTotals = djimpl.QueryDef{
+	Value: Totals,
+	Name:  "behavior.Totals",
+	Uses:  []string{"behavior.Session", "behavior.Trial"},
+	Text:  "Session.aggr(Trial, 'operator', n='count(trial_id)', total='sum(score)', mean='avg(rt)', best='max(score)')",
+}
 
 // TotalsQuery is the type of Totals: the query of all its rows, with its attributes and links.
 type TotalsQuery struct {
 	dj.Query[TotalsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[TotalsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[TotalsRow, SessionID, SessionID]               `attr:"session_id"`

@@ -9,10 +9,13 @@ import (
 )
 
 // Trial is the imported table behavior.Trial.
-var Trial = djimpl.Table[TrialTable](&djimpl.TableDef{
-	Name:    "behavior.Trial",
-	Tier:    "imported",
-	Parents: djimpl.Tables{Session.IsTable},
+var Trial = &TrialTable{}
+
+var defTrial = djimpl.TableDef{
+	Value: Trial,
+	Name:  "behavior.Trial",
+	Uses:  []string{"behavior.Session"},
+	Tier:  "imported",
 	Definition: `
 -> behavior.Session
 trial_id : int32
@@ -25,7 +28,7 @@ y : float64
 order : int16   # a reserved word in SQL
 label : varchar(16)
 `,
-})
+}
 
 // TrialTable is the type of Trial: the query of all its rows, with its attributes and links.
 type TrialTable struct {

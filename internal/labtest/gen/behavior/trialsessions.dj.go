@@ -10,16 +10,18 @@ import (
 )
 
 // TrialSessions is the named query behavior.TrialSessions.
-var TrialSessions = djimpl.Query[TrialSessionsQuery](&djimpl.QueryDef{
-	Name:   "behavior.TrialSessions",
-	Text:   "Trial * Session",
-	Tables: djimpl.Tables{Trial.IsTable, Session.IsTable},
-})
+var TrialSessions = &TrialSessionsQuery{}
+
+var defTrialSessions = djimpl.QueryDef{
+	Value: TrialSessions,
+	Name:  "behavior.TrialSessions",
+	Uses:  []string{"behavior.Trial", "behavior.Session"},
+	Text:  "Trial * Session",
+}
 
 // TrialSessionsQuery is the type of TrialSessions: the query of all its rows, with its attributes and links.
 type TrialSessionsQuery struct {
 	dj.Query[TrialSessionsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[TrialSessionsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[TrialSessionsRow, SessionID, SessionID]               `attr:"session_id"`

@@ -10,23 +10,23 @@ import (
 )
 
 // Warm is the named query behavior.Warm.
-func Warm(least float64, species string) WarmQuery {
-	q := queryWarm
-	q.Query = dj.Query[WarmRow](djimpl.Call(q.IsQuery, least, species))
-	return q
+func Warm(least float64, species string) *WarmQuery {
+	return djimpl.Call(queryWarm, least, species).(*WarmQuery)
 }
 
-var queryWarm = djimpl.Query[WarmQuery](&djimpl.QueryDef{
+var queryWarm = &WarmQuery{}
+
+var defWarm = djimpl.QueryDef{
+	Value:  queryWarm,
 	Name:   "behavior.Warm",
-	Text:   `Session & "temperature >= :least" & (colony.Subject & "species = :species")`,
+	Uses:   []string{"behavior.Session", "colony.Subject"},
 	Params: []string{"least float64", "species enum('mouse', 'rat')"},
-	Tables: djimpl.Tables{Session.IsTable, colony.Subject.IsTable},
-})
+	Text:   `Session & "temperature >= :least" & (colony.Subject & "species = :species")`,
+}
 
 // WarmQuery is the type of Warm: the query of all its rows, with its attributes and links.
 type WarmQuery struct {
 	dj.Query[WarmRow]
-	djimpl.IsQuery
 
 	SubjectID   dj.Expr[WarmRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID   dj.Expr[WarmRow, SessionID, SessionID]               `attr:"session_id"`

@@ -9,23 +9,23 @@ import (
 )
 
 // WarmTotals is the named query behavior.WarmTotals.
-func WarmTotals(least float64) WarmTotalsQuery {
-	q := queryWarmTotals
-	q.Query = dj.Query[WarmTotalsRow](djimpl.Call(q.IsQuery, least))
-	return q
+func WarmTotals(least float64) *WarmTotalsQuery {
+	return djimpl.Call(queryWarmTotals, least).(*WarmTotalsQuery)
 }
 
-var queryWarmTotals = djimpl.Query[WarmTotalsQuery](&djimpl.QueryDef{
-	Name:    "behavior.WarmTotals",
-	Text:    "Totals & Warm(least, 'mouse').proj()",
-	Params:  []string{"least float64"},
-	Queries: djimpl.Queries{Totals.IsQuery, queryWarm.IsQuery},
-})
+var queryWarmTotals = &WarmTotalsQuery{}
+
+var defWarmTotals = djimpl.QueryDef{
+	Value:  queryWarmTotals,
+	Name:   "behavior.WarmTotals",
+	Uses:   []string{"behavior.Totals", "behavior.Warm"},
+	Params: []string{"least float64"},
+	Text:   "Totals & Warm(least, 'mouse').proj()",
+}
 
 // WarmTotalsQuery is the type of WarmTotals: the query of all its rows, with its attributes and links.
 type WarmTotalsQuery struct {
 	dj.Query[WarmTotalsRow]
-	djimpl.IsQuery
 
 	SubjectID dj.Expr[WarmTotalsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID dj.Expr[WarmTotalsRow, SessionID, SessionID]               `attr:"session_id"`

@@ -8,16 +8,19 @@ import (
 )
 
 // Workshop is the manual table behavior.Workshop: its session_id is a namesake of Session's, with another lineage
-var Workshop = djimpl.Table[WorkshopTable](&djimpl.TableDef{
-	Name: "behavior.Workshop",
-	Tier: "manual",
+var Workshop = &WorkshopTable{}
+
+var defWorkshop = djimpl.TableDef{
+	Value: Workshop,
+	Name:  "behavior.Workshop",
+	Tier:  "manual",
 	Definition: `
 # its session_id is a namesake of Session's, with another lineage
 session_id : int16
 ---
 topic : varchar(32)
 `,
-})
+}
 
 // WorkshopTable is the type of Workshop: the query of all its rows, with its attributes and links.
 type WorkshopTable struct {

@@ -10,16 +10,18 @@ import (
 )
 
 // Workshops is the named query behavior.Workshops.
-var Workshops = djimpl.Query[WorkshopsQuery](&djimpl.QueryDef{
-	Name:   "behavior.Workshops",
-	Text:   "Session.join(Workshop, semantic_check=False)",
-	Tables: djimpl.Tables{Session.IsTable, Workshop.IsTable},
-})
+var Workshops = &WorkshopsQuery{}
+
+var defWorkshops = djimpl.QueryDef{
+	Value: Workshops,
+	Name:  "behavior.Workshops",
+	Uses:  []string{"behavior.Session", "behavior.Workshop"},
+	Text:  "Session.join(Workshop, semantic_check=False)",
+}
 
 // WorkshopsQuery is the type of Workshops: the query of all its rows, with its attributes and links.
 type WorkshopsQuery struct {
 	dj.Query[WorkshopsRow]
-	djimpl.IsQuery
 
 	SubjectID   dj.Expr[WorkshopsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
 	SessionID   dj.Expr[WorkshopsRow, SessionID, SessionID]               `attr:"session_id"`

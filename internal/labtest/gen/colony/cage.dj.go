@@ -8,15 +8,18 @@ import (
 )
 
 // Cage is the manual table colony.Cage.
-var Cage = djimpl.Table[CageTable](&djimpl.TableDef{
-	Name: "colony.Cage",
-	Tier: "manual",
+var Cage = &CageTable{}
+
+var defCage = djimpl.TableDef{
+	Value: Cage,
+	Name:  "colony.Cage",
+	Tier:  "manual",
 	Definition: `
 cage_id : int16
 ---
 notes = '' : varchar(255)
 `,
-})
+}
 
 // CageTable is the type of Cage: the query of all its rows, with its attributes and links.
 type CageTable struct {

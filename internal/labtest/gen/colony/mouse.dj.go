@@ -8,16 +8,19 @@ import (
 )
 
 // Mouse is the manual table colony.Mouse.
-var Mouse = djimpl.Table[MouseTable](&djimpl.TableDef{
-	Name:    "colony.Mouse",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Subject.IsTable},
+var Mouse = &MouseTable{}
+
+var defMouse = djimpl.TableDef{
+	Value: Mouse,
+	Name:  "colony.Mouse",
+	Uses:  []string{"colony.Subject"},
+	Tier:  "manual",
 	Definition: `
 -> colony.Subject
 ---
 strain : varchar(32)
 `,
-})
+}
 
 // MouseTable is the type of Mouse: the query of all its rows, with its attributes and links.
 type MouseTable struct {

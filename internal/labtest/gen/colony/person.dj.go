@@ -8,9 +8,12 @@ import (
 )
 
 // Person is the lookup table colony.Person: someone who runs sessions
-var Person = djimpl.Table[PersonTable](&djimpl.TableDef{
-	Name: "colony.Person",
-	Tier: "lookup",
+var Person = &PersonTable{}
+
+var defPerson = djimpl.TableDef{
+	Value: Person,
+	Name:  "colony.Person",
+	Tier:  "lookup",
 	Definition: `
 # someone who runs sessions
 person : varchar(16)   # the "login" name
@@ -22,7 +25,7 @@ full_name : varchar(64)
 		{"person", "bob", "full_name", "Bob O'Neil"},
 		{"person", "chen", "full_name", "Chen Müller"},
 	},
-})
+}
 
 // PersonTable is the type of Person: the query of all its rows, with its attributes and links.
 type PersonTable struct {

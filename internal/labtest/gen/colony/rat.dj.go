@@ -8,16 +8,19 @@ import (
 )
 
 // Rat is the manual table colony.Rat.
-var Rat = djimpl.Table[RatTable](&djimpl.TableDef{
-	Name:    "colony.Rat",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Subject.IsTable},
+var Rat = &RatTable{}
+
+var defRat = djimpl.TableDef{
+	Value: Rat,
+	Name:  "colony.Rat",
+	Uses:  []string{"colony.Subject"},
+	Tier:  "manual",
 	Definition: `
 -> colony.Subject
 ---
 vendor : varchar(32)
 `,
-})
+}
 
 // RatTable is the type of Rat: the query of all its rows, with its attributes and links.
 type RatTable struct {

@@ -14,13 +14,15 @@ const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
 	Name: "colony",
-	Tables: djimpl.Tables{
-		Cage.IsTable,
-		Mouse.IsTable,
-		Person.IsTable,
-		Rat.IsTable,
-		Shipment.IsTable,
-		Subject.IsTable,
-		Surgery.IsTable,
-	},
+	Defs: defsInOrder,
 })
+
+var defsInOrder = []djimpl.Def{
+	&defCage,
+	&defSubject,
+	&defMouse,
+	&defPerson,
+	&defRat,
+	&defShipment,
+	&defSurgery,
+}

@@ -8,14 +8,17 @@ import (
 )
 
 // Shipment is the manual table colony.Shipment: stays empty, and shares no attribute with any table
-var Shipment = djimpl.Table[ShipmentTable](&djimpl.TableDef{
-	Name: "colony.Shipment",
-	Tier: "manual",
+var Shipment = &ShipmentTable{}
+
+var defShipment = djimpl.TableDef{
+	Value: Shipment,
+	Name:  "colony.Shipment",
+	Tier:  "manual",
 	Definition: `
 # stays empty, and shares no attribute with any table
 shipment_id : int32
 `,
-})
+}
 
 // ShipmentTable is the type of Shipment: the query of all its rows, with its attributes and links.
 type ShipmentTable struct {

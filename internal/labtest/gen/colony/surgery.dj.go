@@ -8,16 +8,19 @@ import (
 )
 
 // Surgery is the manual table colony.Surgery: stays empty
-var Surgery = djimpl.Table[SurgeryTable](&djimpl.TableDef{
-	Name:    "colony.Surgery",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Subject.IsTable},
+var Surgery = &SurgeryTable{}
+
+var defSurgery = djimpl.TableDef{
+	Value: Surgery,
+	Name:  "colony.Surgery",
+	Uses:  []string{"colony.Subject"},
+	Tier:  "manual",
 	Definition: `
 # stays empty
 -> colony.Subject
 surgery_id : int16
 `,
-})
+}
 
 // SurgeryTable is the type of Surgery: the query of all its rows, with its attributes and links.
 type SurgeryTable struct {

@@ -9,9 +9,12 @@ import (
 )
 
 // Counter is the manual table kinds.Counter: an attribute with each kind of default
-var Counter = djimpl.Table[CounterTable](&djimpl.TableDef{
-	Name: "kinds.Counter",
-	Tier: "manual",
+var Counter = &CounterTable{}
+
+var defCounter = djimpl.TableDef{
+	Value: Counter,
+	Name:  "kinds.Counter",
+	Tier:  "manual",
 	Definition: `
 # an attribute with each kind of default
 counter_id : int32 auto_increment
@@ -21,7 +24,7 @@ level = 3 : int16
 state = 'new' : enum('new', 'done')
 added = CURRENT_TIMESTAMP : timestamp
 `,
-})
+}
 
 // CounterTable is the type of Counter: the query of all its rows, with its attributes and links.
 type CounterTable struct {

@@ -12,9 +12,12 @@ import (
 )
 
 // Every is the manual table kinds.Every: an attribute of each type
-var Every = djimpl.Table[EveryTable](&djimpl.TableDef{
-	Name: "kinds.Every",
-	Tier: "manual",
+var Every = &EveryTable{}
+
+var defEvery = djimpl.TableDef{
+	Value: Every,
+	Name:  "kinds.Every",
+	Tier:  "manual",
 	Definition: `
 # an attribute of each type
 id : int32
@@ -47,7 +50,7 @@ params : json
 raw : bytes
 packed : <blob>
 `,
-})
+}
 
 // EveryTable is the type of Every: the query of all its rows, with its attributes and links.
 type EveryTable struct {

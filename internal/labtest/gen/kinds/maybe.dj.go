@@ -11,9 +11,12 @@ import (
 )
 
 // Maybe is the manual table kinds.Maybe: a nullable attribute of each kind
-var Maybe = djimpl.Table[MaybeTable](&djimpl.TableDef{
-	Name: "kinds.Maybe",
-	Tier: "manual",
+var Maybe = &MaybeTable{}
+
+var defMaybe = djimpl.TableDef{
+	Value: Maybe,
+	Name:  "kinds.Maybe",
+	Tier:  "manual",
 	Definition: `
 # a nullable attribute of each kind
 id : int32
@@ -32,7 +35,7 @@ token = null : uuid
 params = null : json
 raw = null : bytes
 `,
-})
+}
 
 // MaybeTable is the type of Maybe: the query of all its rows, with its attributes and links.
 type MaybeTable struct {

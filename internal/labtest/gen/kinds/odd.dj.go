@@ -10,9 +10,12 @@ import (
 )
 
 // Odd is the manual table kinds.Odd: a key of many kinds
-var Odd = djimpl.Table[OddTable](&djimpl.TableDef{
-	Name: "kinds.Odd",
-	Tier: "manual",
+var Odd = &OddTable{}
+
+var defOdd = djimpl.TableDef{
+	Value: Odd,
+	Name:  "kinds.Odd",
+	Tier:  "manual",
 	Definition: `
 # a key of many kinds
 token : uuid
@@ -27,7 +30,7 @@ raw : varbinary(8)
 ---
 note = '' : varchar(16)
 `,
-})
+}
 
 // OddTable is the type of Odd: the query of all its rows, with its attributes and links.
 type OddTable struct {

@@ -9,16 +9,19 @@ import (
 )
 
 // OddChild is the manual table kinds.OddChild.
-var OddChild = djimpl.Table[OddChildTable](&djimpl.TableDef{
-	Name:    "kinds.OddChild",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Odd.IsTable},
+var OddChild = &OddChildTable{}
+
+var defOddChild = djimpl.TableDef{
+	Value: OddChild,
+	Name:  "kinds.OddChild",
+	Uses:  []string{"kinds.Odd"},
+	Tier:  "manual",
 	Definition: `
 child_id : int32
 ---
 -> [nullable] kinds.Odd
 `,
-})
+}
 
 // OddChildTable is the type of OddChild: the query of all its rows, with its attributes and links.
 type OddChildTable struct {

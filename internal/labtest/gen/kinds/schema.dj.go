@@ -14,11 +14,13 @@ const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
 	Name: "kinds",
-	Tables: djimpl.Tables{
-		Counter.IsTable,
-		Every.IsTable,
-		Maybe.IsTable,
-		Odd.IsTable,
-		OddChild.IsTable,
-	},
+	Defs: defsInOrder,
 })
+
+var defsInOrder = []djimpl.Def{
+	&defCounter,
+	&defEvery,
+	&defMaybe,
+	&defOdd,
+	&defOddChild,
+}
