@@ -75,17 +75,18 @@ func Pow(x, y *Expr) *Expr {
 		}, Null())
 	}
 	zero := Float(0)
-	tamed := y
-	if n, known := y.known(); !whole && (!known || math.Abs(n) > 1e300) {
-		// The product below could overflow. A smaller power is still far out of range.
-		tamed = If(Compare(OpGt, Abs(y), Float(1e300)), Div(y, Float(1e10)), y)
+	tamed, unit := y, 1.0
+	if n, known := y.known(); !whole && (!known || math.Abs(n) > 1e300 || math.Abs(n) < 1e-200) {
+		// The product below could leave the range at either end. No logarithm is above this unit.
+		unit = 1024
+		tamed = Div(Add(y, Float(1e-200)), Float(unit))
 	}
 	exponent := Mul(tamed, Math(OpLn, Abs(x)))
 	return Case([]When{
 		{Compare(OpEq, x, zero), Case([]When{{Compare(OpGt, y, zero), zero}, {Compare(OpEq, y, zero), Float(1)}}, Null())},
 		{And(Compare(OpLt, x, zero), Compare(OpNe, y, Floor(y))), Null()},
-		{Compare(OpLt, exponent, Float(leastExponent)), zero},
-		{Compare(OpLe, exponent, Float(greatestExponent)), result},
+		{Compare(OpLt, exponent, Float(leastExponent/unit)), zero},
+		{Compare(OpLe, exponent, Float(greatestExponent/unit)), result},
 	}, Null())
 }
 

@@ -50,10 +50,9 @@ func divide(a, b operand) operand {
 
 func power(a, b operand) operand {
 	n, isKnown := known(b.float())
-	c := careFor(a, a)
 	switch k := max(a.kind, b.kind); {
 	case k == complexKind:
-		return complexPower(c, a.pair(), b.pair())
+		return complexPower(a, b)
 	case b.kind == integerKind && k != floatKind && a.exact == nil:
 		if product := exactPower(a.re, b.re); product != nil {
 			return exactOperand(k, product)

@@ -43,8 +43,9 @@ func (c care) divPairs(z, w pair) pair {
 }
 
 // complexPower multiplies out a small whole exponent, so that 1j ** 2 is exactly -1.
-func complexPower(c care, z, w pair) operand {
+func complexPower(base, exponent operand) operand {
 	const mostFactors = 8
+	c, z, w := careFor(base, base), base.pair(), exponent.pair()
 	n, isKnown := known(w.re)
 	switch isKnown = isKnown && is(w.im, 0); {
 	case isKnown && n == 0.5:
@@ -57,7 +58,7 @@ func complexPower(c care, z, w pair) operand {
 		return complexOperand(product, c.products)
 	}
 	isZero := func(z pair) *expr.Expr { return expr.And(holds(z.re, expr.OpEq, zero), holds(z.im, expr.OpEq, zero)) }
-	general := complexExp(care{}.mulPairs(w, complexLog(z)))
+	general := complexExp(careFor(exponent, exponent).mulPairs(w, complexLog(z)))
 	general = pickPair(expr.And(isZero(z), less(zero, w.re)), pair{zero, zero}, general)
 	return complexOperand(pickPair(isZero(w), pair{one, zero}, general), true)
 }

@@ -215,6 +215,8 @@ func TestOperatorsAgreeWithGo(t *testing.T) {
 		"exp(20*x) / exp(20*y)":   func(x, y float64) float64 { return math.Exp(20*x) / math.Exp(20*y) },
 		"exp(x+679.5) + exp(709)": func(x, _ float64) float64 { return math.Exp(x+679.5-1)*math.E + math.Exp(709) },
 		"x * 1e308 * y":           func(x, y float64) float64 { return bounded(bounded(x*1e308) * y) },
+		"10 ** exp(x + 679)":      func(x, _ float64) float64 { return math.Pow(10, math.Exp(x+679)) },
+		"1.01 ** exp(x - 715)":    func(x, _ float64) float64 { return math.Pow(1.01, math.Exp(x-715)) },
 		"arcsinh(sinh(tanh(x)))":  func(x, _ float64) float64 { return math.Tanh(x) },
 	}
 	whole := func(n int) func(z complex128) complex128 {
@@ -232,6 +234,7 @@ func TestOperatorsAgreeWithGo(t *testing.T) {
 		"Z ** 0.5":                cmplx.Sqrt,
 		"Z ** (1.5-2j)":           func(z complex128) complex128 { return cmplx.Pow(z, 1.5-2i) },
 		"2 ** Z":                  func(z complex128) complex128 { return cmplx.Pow(2, z) },
+		"2j ** exp(x - 715)":      func(z complex128) complex128 { return cmplx.Pow(2i, complex(math.Exp(real(z)-715), 0)) },
 		"1 / exp(Z)":              func(z complex128) complex128 { return cmplx.Exp(-z) },
 		"sqrt(sqrt(Z))":           func(z complex128) complex128 { return cmplx.Sqrt(cmplx.Sqrt(z)) },
 		"Z + arcsin(2+0j)":        func(z complex128) complex128 { return z + cmplx.Asin(2) },
