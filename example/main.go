@@ -10,6 +10,7 @@ import (
 	"github.com/djgen/djgen/example/gen/behavior"
 	"github.com/djgen/djgen/example/gen/colony"
 	"github.com/djgen/djgen/example/sample"
+	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/sqlite"
 )
@@ -29,7 +30,7 @@ func run(ctx context.Context) error {
 	if err := dj.Declare(ctx, db, colony.Schema, behavior.Schema); err != nil {
 		return err
 	}
-	for _, step := range []func(context.Context, *dj.DB) error{sample.Insert, warmSessions, performance, fastTrials} {
+	for _, step := range []func(context.Context, *dj.DB) error{sample.Insert, warmSessions, performance, fastTrials, bestFits} {
 		if err := step(ctx, db); err != nil {
 			return err
 		}
@@ -89,6 +90,23 @@ func fastTrials(ctx context.Context, db *dj.DB) error {
 			return err
 		}
 		fmt.Printf("  subject %d, session %d: %d\n", row.SubjectID, row.SessionID, row.N)
+	}
+	return nil
+}
+
+// bestFits takes the curated result where there is one, else the automatic one, in one SQL query.
+func bestFits(ctx context.Context, db *dj.DB) error {
+	fit := behavior.Fit
+	best := butler.Search(butler.NewRegistry(behavior.Schema), fit, butler.Names("best"))
+	fits, err := dj.Fetch(ctx, db, best.
+		Where(butler.Where(fit, "subject.species = 'mouse'")).
+		OrderBy(dj.Asc(fit.SubjectID), dj.Asc(fit.SessionID)))
+	if err != nil {
+		return err
+	}
+	fmt.Println("The best fit of each mouse's session:")
+	for _, f := range fits {
+		fmt.Printf("  subject %d, session %d: threshold %v, from %s\n", f.SubjectID, f.SessionID, f.Threshold, f.Run)
 	}
 	return nil
 }
