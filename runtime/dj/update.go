@@ -39,4 +39,4 @@ func UpdateWhere[R any](ctx context.Context, db *DB, q Source[R], assignments ..
 
 // WholeTable says that an update or a delete is meant for every row. They refuse a bare table,
 // and a restriction that is empty, such as And of no conditions or Except of no keys.
-func WholeTable[R any](table Table[R]) Query[R] { return Query[R](typed.Whole(ref(table))) }
+func WholeTable[R any](table Table[R]) *Query[R] { return queryOf[R](typed.Whole(ref(table))) }

@@ -8,9 +8,12 @@ import (
 )
 
 // Account is the manual table edit.Account.
-var Account = djimpl.Table[AccountTable](&djimpl.TableDef{
-	Name: "edit.Account",
-	Tier: "manual",
+var Account = &AccountTable{}
+
+var defAccount = djimpl.TableDef{
+	Value: Account,
+	Name:  "edit.Account",
+	Tier:  "manual",
 	Definition: `
 account_id : int32
 ---
@@ -22,7 +25,7 @@ name = 'ab' : varchar(4)
 badge = null : int32
 unique index (badge)
 `,
-})
+}
 
 // AccountTable is the type of Account: the query of all its rows, with its attributes and links.
 type AccountTable struct {

@@ -8,15 +8,18 @@ import (
 )
 
 // AccountEntry is the part table edit.Account.Entry.
-var AccountEntry = djimpl.Table[AccountEntryTable](&djimpl.TableDef{
-	Name:    "edit.Account.Entry",
-	Tier:    "part",
-	Parents: djimpl.Tables{Account.IsTable},
+var AccountEntry = &AccountEntryTable{}
+
+var defAccountEntry = djimpl.TableDef{
+	Value: AccountEntry,
+	Name:  "edit.Account.Entry",
+	Uses:  []string{"edit.Account"},
+	Tier:  "part",
 	Definition: `
 -> edit.Account
 entry_id : int32
 `,
-})
+}
 
 // AccountEntryTable is the type of AccountEntry: the query of all its rows, with its attributes and links.
 type AccountEntryTable struct {

@@ -9,9 +9,12 @@ import (
 )
 
 // Narrow is the manual table edit.Narrow.
-var Narrow = djimpl.Table[NarrowTable](&djimpl.TableDef{
-	Name: "edit.Narrow",
-	Tier: "manual",
+var Narrow = &NarrowTable{}
+
+var defNarrow = djimpl.TableDef{
+	Value: Narrow,
+	Name:  "edit.Narrow",
+	Tier:  "manual",
 	Definition: `
 id : int32
 ---
@@ -31,7 +34,7 @@ instant = null : datetime
 level = 3 : int16
 added = CURRENT_TIMESTAMP : timestamp
 `,
-})
+}
 
 // NarrowTable is the type of Narrow: the query of all its rows, with its attributes and links.
 type NarrowTable struct {

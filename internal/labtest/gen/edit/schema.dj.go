@@ -14,12 +14,14 @@ const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
 	Name: "edit",
-	Tables: djimpl.Tables{
-		Account.IsTable,
-		AccountEntry.IsTable,
-		Narrow.IsTable,
-		Setting.IsTable,
-		Use.IsTable,
-		Word.IsTable,
-	},
+	Defs: defsInOrder,
 })
+
+var defsInOrder = []djimpl.Def{
+	&defAccount,
+	&defAccountEntry,
+	&defNarrow,
+	&defSetting,
+	&defWord,
+	&defUse,
+}

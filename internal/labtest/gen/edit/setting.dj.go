@@ -8,14 +8,17 @@ import (
 )
 
 // Setting is the manual table edit.Setting.
-var Setting = djimpl.Table[SettingTable](&djimpl.TableDef{
-	Name: "edit.Setting",
-	Tier: "manual",
+var Setting = &SettingTable{}
+
+var defSetting = djimpl.TableDef{
+	Value: Setting,
+	Name:  "edit.Setting",
+	Tier:  "manual",
 	Definition: `
 ---
 volume : int16
 `,
-})
+}
 
 // SettingTable is the type of Setting: the query of all its rows, with its attributes and links.
 type SettingTable struct {

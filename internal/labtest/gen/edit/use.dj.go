@@ -8,16 +8,19 @@ import (
 )
 
 // Use is the manual table edit.Use.
-var Use = djimpl.Table[UseTable](&djimpl.TableDef{
-	Name:    "edit.Use",
-	Tier:    "manual",
-	Parents: djimpl.Tables{Word.IsTable},
+var Use = &UseTable{}
+
+var defUse = djimpl.TableDef{
+	Value: Use,
+	Name:  "edit.Use",
+	Uses:  []string{"edit.Word"},
+	Tier:  "manual",
 	Definition: `
 use_id : int32
 ---
 -> edit.Word
 `,
-})
+}
 
 // UseTable is the type of Use: the query of all its rows, with its attributes and links.
 type UseTable struct {

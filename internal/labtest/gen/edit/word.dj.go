@@ -8,16 +8,19 @@ import (
 )
 
 // Word is the manual table edit.Word.
-var Word = djimpl.Table[WordTable](&djimpl.TableDef{
-	Name: "edit.Word",
-	Tier: "manual",
+var Word = &WordTable{}
+
+var defWord = djimpl.TableDef{
+	Value: Word,
+	Name:  "edit.Word",
+	Tier:  "manual",
 	Definition: `
 word : varchar(24)
 place : int32
 ---
 hits = 0 : int32
 `,
-})
+}
 
 // WordTable is the type of Word: the query of all its rows, with its attributes and links.
 type WordTable struct {
