@@ -76,7 +76,7 @@ func TestEnginesAgreeOnRandomExpressions(t *testing.T) {
 			if err != nil {
 				continue // such as a string that is not a member of the enum that it meets
 			}
-			cells, err := db.column(q, "v", values)
+			cells, err := db.column(q, values)
 			if err != nil && strings.Contains(err.Error(), "is not a member of") {
 				continue // the same, in a parameter
 			}

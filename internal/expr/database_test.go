@@ -30,9 +30,9 @@ func create(t *testing.T, e dbtest.Engine, definition string, rows []map[string]
 	return &database{lab.DB, t, table}
 }
 
-// column fetches one attribute of a query, with values for its slots.
-func (db *database) column(q *algebra.Node, name string, values sqlgen.Values) (cells []value.Value, err error) {
-	i := q.Heading.Index(name)
+// column fetches the attribute v of a query, with values for its slots.
+func (db *database) column(q *algebra.Node, values sqlgen.Values) (cells []value.Value, err error) {
+	i := q.Heading.Index("v")
 	s, err := db.Target().Select(q, q.Heading[i:i+1], 0)
 	if err != nil {
 		return nil, err

@@ -176,7 +176,7 @@ func near(got, want value.Value, tolerance float64) bool {
 
 // judge says what is wrong with the answer of an engine.
 func (s sample) judge(t *testing.T, db *database, q *algebra.Node, values sqlgen.Values) error {
-	got, err := db.column(q, "v", values)
+	got, err := db.column(q, values)
 	switch {
 	case s.want == "error" && err == nil:
 		return fmt.Errorf("got %v", got)
@@ -196,7 +196,7 @@ func (s sample) judge(t *testing.T, db *database, q *algebra.Node, values sqlgen
 	if err != nil {
 		return err
 	}
-	if found, err := db.column(again, "v", values); len(found) != 1 {
+	if found, err := db.column(again, values); len(found) != 1 {
 		return fmt.Errorf("the value does not find its row again: %w", err)
 	}
 	return nil
@@ -271,7 +271,7 @@ func TestGroupConcatIsNeverCutShort(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			got, err := db.column(q, "v", sqlgen.Values{})
+			got, err := db.column(q, sqlgen.Values{})
 			if want := strings.Join(cells, separator); err != nil || got[0].Raw() != want {
 				t.Errorf("%s is not its %d bytes: %v", text, len(want), err)
 			}

@@ -51,12 +51,9 @@ func newKey(entry python.Entry, given map[string]bool) (*python.String, error) {
 	return key, nil
 }
 
-// mostKeyWarnings bounds what a long list of mappings can cost in suggestions and in output.
-const mostKeyWarnings = 20
-
 func (r *reader) warnOfKey(h algebra.Heading, key *python.String) {
 	name := algebra.MappingAttribute(key.Value)
-	if r.Warn == nil || r.catalog.attributes[name] || r.warned[name] || len(r.warned) == mostKeyWarnings {
+	if !r.warns() || r.catalog.attributes[name] || r.warned[name] {
 		return
 	}
 	if r.warned == nil {

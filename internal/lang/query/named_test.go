@@ -65,9 +65,10 @@ func constants(q *algebra.Node) (found []string) {
 			continue
 		}
 		e.Any(func(part *expr.Expr) bool {
-			if part.Op == expr.OpParam {
+			switch part.Op {
+			case expr.OpParam:
 				found = append(found, fmt.Sprintf("$%d:%s", part.Slot, part.Type.Kind))
-			} else if part.Op == expr.OpLiteral {
+			case expr.OpLiteral:
 				found = append(found, fmt.Sprintf("%s:%s", part.Value, part.Type.Kind))
 			}
 			return false

@@ -106,7 +106,7 @@ func (r *reader) named(n python.Node, call *python.Call) (*algebra.Node, error) 
 // operators applies a run of operators of one precedence, from the left.
 func (r *reader) operators(run *python.Binary) (*algebra.Node, error) {
 	for _, op := range run.Ops {
-		if len(op.Text) > 1 || !strings.Contains("&-*+", op.Text) {
+		if !slices.Contains([]string{"&", "-", "*", "+"}, op.Text) {
 			return nil, unsupported(op)
 		}
 	}

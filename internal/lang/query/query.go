@@ -47,7 +47,8 @@ type reader struct {
 	calls    *calls
 	used     func(*entry) // if set, is told of each name that the text resolves
 	methods  int          // how deep the method calls at hand are chained
-	warned   map[string]bool
+	warnings int
+	warned   map[string]bool // the mapping keys among them
 }
 
 func (r *reader) parse(text string) (*algebra.Node, error) {
@@ -58,8 +59,14 @@ func (r *reader) parse(text string) (*algebra.Node, error) {
 	return r.query(tree)
 }
 
+// mostWarnings bounds what a long text can cost in suggestions, positions and output.
+const mostWarnings = 20
+
+func (r *reader) warns() bool { return r.Warn != nil && r.warnings < mostWarnings }
+
 func (r *reader) warnf(offset int, format string, args ...any) {
-	if r.Warn != nil {
+	if r.warns() {
+		r.warnings++
 		r.Warn(offset, fmt.Sprintf(format, args...))
 	}
 }
@@ -70,8 +77,8 @@ func (r *reader) scope(q *algebra.Node) algebra.Scope {
 
 // within parses what a string literal holds, and moves errors and warnings to the text around it.
 func within[T any](r *reader, s *python.String, scope algebra.Scope, parse func(string, algebra.Scope) (T, error)) (T, error) {
-	if r.Warn != nil {
-		scope.Warn = func(offset int, message string) { r.Warn(s.Offset(offset), message) }
+	if r.warns() {
+		scope.Warn = func(offset int, message string) { r.warnf(s.Offset(offset), "%s", message) }
 	}
 	result, err := parse(s.Value, scope)
 	return result, diag.Shift(err, s.Offset)

@@ -208,6 +208,14 @@ func TestLikelyMistakesWarnOnce(t *testing.T) {
 	}
 }
 
+func TestWarningsAreBounded(t *testing.T) {
+	n := 0
+	text := "Rig & [" + repeated(100, "{'k@': 1}, '0 < room < @'", ", ") + "]"
+	if _, err := lab().Parse(text, query.Options{Warn: func(int, string) { n++ }}); err != nil || n != 20 {
+		t.Errorf("got %d warnings, %v", n, err)
+	}
+}
+
 func TestStrictTextIgnoresNoKey(t *testing.T) {
 	strict := func(text string) (*algebra.Node, error) { return lab().Parse(text, query.Options{Strict: true}) }
 	checkFaults(t, strict, map[string]string{
