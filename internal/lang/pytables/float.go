@@ -48,6 +48,20 @@ func is(e *expr.Expr, want float64) bool {
 	return ok && f == want
 }
 
+// vanishes reports whether e is 0 wherever it is not NaN, as the real part of 1j * x is.
+func vanishes(e *expr.Expr) bool {
+	switch e.Op {
+	case expr.OpMul:
+		return vanishes(e.Args[0]) || vanishes(e.Args[1])
+	case expr.OpAdd, expr.OpSub:
+		return vanishes(e.Args[0]) && vanishes(e.Args[1])
+	case expr.OpNeg, expr.OpDiv:
+		return vanishes(e.Args[0])
+	default:
+		return is(e, 0)
+	}
+}
+
 func bothKnown(a, b *expr.Expr) (x, y float64, ok bool) {
 	x, aKnown := known(a)
 	y, bKnown := known(b)

@@ -57,6 +57,17 @@ func elementary(ofReal func(*expr.Expr) *expr.Expr, ofComplex func(pair) pair, s
 	})
 }
 
+// exponential knows that a phase such as exp(1j * x) is on the unit circle, and so needs no guards.
+func exponential(x operand) operand {
+	switch {
+	case x.kind != complexKind:
+		return floatOperand(expr.Math(expr.OpExp, x.float()), true)
+	case vanishes(x.re):
+		return complexOperand(pair{add(cos(x.im), x.re), add(sin(x.im), x.re)}, x.wide)
+	}
+	return complexOperand(complexExp(x.pair()), true)
+}
+
 var functions = map[string]function{
 	"sin":     elementary(sin, mirrored(complexSinh), wideIfComplex),
 	"cos":     elementary(cos, complexCos, wideIfComplex),
@@ -73,7 +84,7 @@ var functions = map[string]function{
 	"log":     elementary(guarded(expr.OpLn), complexLog, mild),
 	"log10":   elementary(guarded(expr.OpLog10), complexLog10, mild),
 	"log1p":   elementary(log1p, complexLog1p, mild),
-	"exp":     elementary(guarded(expr.OpExp), complexExp, wide),
+	"exp":     ofNumber(exponential),
 	"expm1":   elementary(expm1, complexExpm1, wide),
 	"sqrt":    elementary(guarded(expr.OpSqrt), complexSqrt, mild),
 

@@ -223,18 +223,22 @@ func TestOperatorsAgreeWithGo(t *testing.T) {
 		return func(z complex128) complex128 { return cmplx.Pow(z, complex(float64(n), 0)) }
 	}
 	ofComplex := map[string]func(complex128) complex128{
-		"-Z * (2-3j) + y":         func(z complex128) complex128 { return -z*(2-3i) + complex(imag(z), 0) },
-		"(2-3j) / Z":              func(z complex128) complex128 { return (2 - 3i) / z },
-		"Z / complex(y, 2)":       func(z complex128) complex128 { return z / complex(imag(z), 2) },
-		"Z / 4":                   func(z complex128) complex128 { return z / 4 },
-		"Z ** 2":                  whole(2),
-		"Z ** 7":                  whole(7),
-		"Z ** -3":                 whole(-3),
-		"Z ** 20":                 whole(20),
-		"Z ** 0.5":                cmplx.Sqrt,
-		"Z ** (1.5-2j)":           func(z complex128) complex128 { return cmplx.Pow(z, 1.5-2i) },
-		"2 ** Z":                  func(z complex128) complex128 { return cmplx.Pow(2, z) },
-		"2j ** exp(x - 715)":      func(z complex128) complex128 { return cmplx.Pow(2i, complex(math.Exp(real(z)-715), 0)) },
+		"-Z * (2-3j) + y":    func(z complex128) complex128 { return -z*(2-3i) + complex(imag(z), 0) },
+		"(2-3j) / Z":         func(z complex128) complex128 { return (2 - 3i) / z },
+		"Z / complex(y, 2)":  func(z complex128) complex128 { return z / complex(imag(z), 2) },
+		"Z / 4":              func(z complex128) complex128 { return z / 4 },
+		"Z ** 2":             whole(2),
+		"Z ** 7":             whole(7),
+		"Z ** -3":            whole(-3),
+		"Z ** 20":            whole(20),
+		"Z ** 0.5":           cmplx.Sqrt,
+		"Z ** (1.5-2j)":      func(z complex128) complex128 { return cmplx.Pow(z, 1.5-2i) },
+		"2 ** Z":             func(z complex128) complex128 { return cmplx.Pow(2, z) },
+		"2j ** exp(x - 715)": func(z complex128) complex128 { return cmplx.Pow(2i, complex(math.Exp(real(z)-715), 0)) },
+		"1 / (1 + exp(-2j*x) * y / (2.5 + 1j*x))": func(z complex128) complex128 {
+			x, y := complex(real(z), 0), complex(imag(z), 0)
+			return 1 / (1 + cmplx.Exp(-2i*x)*y/(2.5+1i*x))
+		},
 		"1 / exp(Z)":              func(z complex128) complex128 { return cmplx.Exp(-z) },
 		"sqrt(sqrt(Z))":           func(z complex128) complex128 { return cmplx.Sqrt(cmplx.Sqrt(z)) },
 		"Z + arcsin(2+0j)":        func(z complex128) complex128 { return z + cmplx.Asin(2) },
