@@ -8,12 +8,28 @@ import (
 	"testing"
 
 	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/dialect"
+	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/labtest/gen/paper"
+	"github.com/djgen/djgen/internal/labtest/gen/sky"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 )
 
-var registry = butler.NewRegistry(sky, paper)
+var registry = butler.NewRegistry(sky.Schema, paper.Schema)
+
+func TestMain(m *testing.M) { dbtest.Main(m) }
+
+func open(t *testing.T, e dbtest.Engine) *dj.DB {
+	t.Helper()
+	opened, err := dialect.Open(t.Context(), e.URL, engine.Options{Prefix: e.Prefix})
+	labtest.Must(t, err)
+	db := (*dj.DB)(opened)
+	t.Cleanup(func() { _ = db.Close() })
+	labtest.Must(t, dj.Declare(t.Context(), db, sky.Schema, paper.Schema))
+	return db
+}
 
 // column lists one attribute of all rows, sorted as text.
 func column[R any](t *testing.T, db *dj.DB, q dj.Source[R], name string) string {
@@ -37,7 +53,7 @@ func chained(t *testing.T, r *butler.Registry, name string, steps ...butler.Sele
 }
 
 func TestQueriesSelect(t *testing.T) {
-	names, best := butler.Names, butler.Search(registry, Fit, butler.Names("best"))
+	names, best := butler.Names, butler.Search(registry, sky.Fit, butler.Names("best"))
 	mine := chained(t, registry, "mine", butler.Only("best", "Flux"), names("it's 100%", "fallback"))
 	replaced := chained(t, registry, "fallback", names("it's 100%"))
 	cases := []struct {
@@ -45,13 +61,13 @@ func TestQueriesSelect(t *testing.T) {
 		q    dj.Source[dj.Record]
 		want string
 	}{
-		{"the first collection wins", dj.Records(butler.Search(registry, Fit, names("auto/v1", "auto/v0"))), "11 21 30"},
-		{"the other order", dj.Records(butler.Search(registry, Fit, names("auto/v0", "auto/v1"))), "10 20 30"},
-		{"one collection", dj.Records(butler.Search(registry, Fit, names("auto/v1"))), "11 21"},
-		{"no collection", dj.Records(butler.Search(registry, Fit, names())), ""},
-		{"a repeat keeps its first place", dj.Records(butler.Search(registry, Fit, names("auto/v1", "auto/v0", "auto/v1"))), "11 21 30"},
-		{"a collection with no rows yet", dj.Records(butler.Search(registry, Fit, names("later", "auto/v1"))), "11 21"},
-		{"names that a collation takes for one", dj.Records(butler.Search(registry, Fit, names("CURATED", "curated", "Curated", "auto/v1"))), "12 21"},
+		{"the first collection wins", dj.Records(butler.Search(registry, sky.Fit, names("auto/v1", "auto/v0"))), "11 21 30"},
+		{"the other order", dj.Records(butler.Search(registry, sky.Fit, names("auto/v0", "auto/v1"))), "10 20 30"},
+		{"one collection", dj.Records(butler.Search(registry, sky.Fit, names("auto/v1"))), "11 21"},
+		{"no collection", dj.Records(butler.Search(registry, sky.Fit, names())), ""},
+		{"a repeat keeps its first place", dj.Records(butler.Search(registry, sky.Fit, names("auto/v1", "auto/v0", "auto/v1"))), "11 21 30"},
+		{"a collection with no rows yet", dj.Records(butler.Search(registry, sky.Fit, names("later", "auto/v1"))), "11 21"},
+		{"names that a collation takes for one", dj.Records(butler.Search(registry, sky.Fit, names("CURATED", "curated", "Curated", "auto/v1"))), "12 21"},
 		{"nested chains", dj.Records(best), "12 21 30"},
 		{"a step for other tables is skipped", registry.Search("Flux", names("best")), "100"},
 		{"a skipped collection counts where it comes again", registry.Search("Flux", butler.Only("auto/v1", "Fit"), names("curated", "auto/v1", "auto/v0")), "101"},
@@ -60,12 +76,12 @@ func TestQueriesSelect(t *testing.T) {
 		{"a restricted chain, for its table", mine.Search("Flux", names("mine")), "100"},
 		{"a replaced chain", replaced.Search("Fit", names("best")), "12 21 43"},
 
-		{"a restriction uncovers no hidden row", dj.Records(best.Where(dj.Lt(Fit.Value, 21))), "12"},
-		{"a search is excluded", dj.Records(Fit.Except(dj.Matching(Fit, best))), "10 11 20 43"},
-		{"a search is sorted and limited", dj.Records(best.OrderBy(dj.Desc(Fit.Value)).Limit(2, 0)), "21 30"},
-		{"a search is joined", dj.Records(dj.NaturalJoin(best, Star.Where(butler.Where(Star, "magnitude > 5")))), "21 30"},
+		{"a restriction uncovers no hidden row", dj.Records(best.Where(dj.Lt(sky.Fit.Value, 21))), "12"},
+		{"a search is excluded", dj.Records(sky.Fit.Except(dj.Matching(sky.Fit, best))), "10 11 20 43"},
+		{"a search is sorted and limited", dj.Records(best.OrderBy(dj.Desc(sky.Fit.Value)).Limit(2, 0)), "21 30"},
+		{"a search is joined", dj.Records(dj.NaturalJoin(best, sky.Star.Where(butler.Where(sky.Star, "magnitude > 5")))), "21 30"},
 
-		{"datasets by name", dj.Records(butler.Datasets(registry, Fit, names("curated"), names("auto/v1"))), "11 12 21"},
+		{"datasets by name", dj.Records(butler.Datasets(registry, sky.Fit, names("curated"), names("auto/v1"))), "11 12 21"},
 		{"datasets of a chain, each once", registry.Datasets("Fit", names("best", "auto/v0")), "10 11 12 20 21 30"},
 		{"datasets by pattern", registry.Datasets("Fit", butler.Pattern(`auto/v[1-9]|cur.*`)), "11 12 21"},
 		{"a pattern matches whole names", registry.Datasets("Fit", butler.Pattern(`auto|v1`)), ""},
@@ -73,12 +89,12 @@ func TestQueriesSelect(t *testing.T) {
 		{"the wildcard", registry.Datasets("Fit", butler.All()), "10 11 12 20 21 30 43"},
 		{"a mapping", registry.Datasets("Fit", butler.Mapping(map[string][]string{"curated": nil, "auto/v0": {"Flux"}, "auto/v1": {"Fit"}})), "11 12 21"},
 
-		{"an expression with binds", dj.Records(Fit.Where(butler.Where(Fit, "star.magnitude IN (:m) AND run = :run", dj.Params{"m": []int{5, 7}, "run": "auto/v0"}))), "10 30"},
-		{"the same plan with other values", dj.Records(Fit.Where(butler.Where(Fit, "star.magnitude > :m", dj.Params{"m": 6}))), "30 43"},
-		{"the same plan again", dj.Records(Fit.Where(butler.Where(Fit, "star.magnitude > :m", dj.Params{"m": 7}))), "43"},
-		{"a data ID with an expression", dj.Records(Fit.Where(butler.DataID(Fit, dj.Mapping{"star": 1}), butler.Where(Fit, "value > 10"))), "11 12"},
-		{"an empty data ID", dj.Records(best.Where(butler.DataID(Fit, nil))), "12 21 30"},
-		{"a confined expression", dj.Records(best.Where(butler.WhereConfined(Fit, "star IN (2..9)"))), "21 30"},
+		{"an expression with binds", dj.Records(sky.Fit.Where(butler.Where(sky.Fit, "star.magnitude IN (:m) AND run = :run", dj.Params{"m": []int{5, 7}, "run": "auto/v0"}))), "10 30"},
+		{"the same plan with other values", dj.Records(sky.Fit.Where(butler.Where(sky.Fit, "star.magnitude > :m", dj.Params{"m": 6}))), "30 43"},
+		{"the same plan again", dj.Records(sky.Fit.Where(butler.Where(sky.Fit, "star.magnitude > :m", dj.Params{"m": 7}))), "43"},
+		{"a data ID with an expression", dj.Records(sky.Fit.Where(butler.DataID(sky.Fit, dj.Mapping{"star": 1}), butler.Where(sky.Fit, "value > 10"))), "11 12"},
+		{"an empty data ID", dj.Records(best.Where(butler.DataID(sky.Fit, nil))), "12 21 30"},
+		{"a confined expression", dj.Records(best.Where(butler.WhereConfined(sky.Fit, "star IN (2..9)"))), "21 30"},
 	}
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		db := open(t, e)
@@ -95,7 +111,7 @@ func TestQueriesSelect(t *testing.T) {
 func TestDataIDsAreDistinctAndCompose(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		db := open(t, e)
-		ids := butler.DataIDs(butler.Datasets(registry, Fit, butler.Pattern("auto/.*")), "star")
+		ids := butler.DataIDs(butler.Datasets(registry, sky.Fit, butler.Pattern("auto/.*")), "star")
 		if got := column(t, db, ids, "star_id"); got != "1 2 3" {
 			t.Errorf("got %q", got)
 		}
@@ -108,10 +124,10 @@ func TestDataIDsAreDistinctAndCompose(t *testing.T) {
 func TestFindGivesOneRowOrNone(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		db := open(t, e)
-		find := func(id dj.Mapping) (FitRow, error) {
-			return butler.Find(t.Context(), db, registry, Fit, id, butler.Names("best"))
+		find := func(id dj.Mapping) (sky.FitRow, error) {
+			return butler.Find(t.Context(), db, registry, sky.Fit, id, butler.Names("best"))
 		}
-		if row, err := find(dj.Mapping{"star": 2}); err != nil || row != (FitRow{"auto/v1", 2, 21}) {
+		if row, err := find(dj.Mapping{"star": 2}); err != nil || row != (sky.FitRow{Run: "auto/v1", StarID: 2, Value: 21}) {
 			t.Errorf("got %v, %v", row, err)
 		}
 		if _, err := find(dj.Mapping{"star_id": 4}); !errors.Is(err, dj.ErrNotFound) {
@@ -186,19 +202,19 @@ func TestMistakesAreRefusedBeforeAnySQL(t *testing.T) {
 		{describe(registry.Search("Fit", butler.Mapping(nil))), butler.ErrUnordered, "a mapping"},
 		{describe(registry.Search("Fit")), dj.ErrInvalidQuery, "nothing is selected"},
 		{describe(registry.Search("Fits", best)), butler.ErrUnknownDatasetType, `did you mean "Fit"`},
-		{describe(butler.Search(registry, Star, best)), butler.ErrUnknownDatasetType, "its key lacks sky.Run.run"},
+		{describe(dj.Records(butler.Search(registry, sky.Star, best))), butler.ErrUnknownDatasetType, "its key lacks sky.Run.run"},
 		{describe(registry.Search("Contrast", best)), butler.ErrUnknownDatasetType, "old or new"},
 		{describe(registry.Search("Fit", butler.Only("best", "Star"))), butler.ErrUnknownDatasetType, "Star"},
 		{describe(registry.Search("Fit", butler.Only("best"))), dj.ErrInvalidQuery, "no dataset type"},
 		{describe(registry.Search("Fit", butler.Names("longer than any run"))), butler.ErrUnknownCollection, "does not fit"},
 		{describe(registry.Datasets("Fit", butler.Pattern("a)(b"))), dj.ErrInvalidQuery, `the pattern "a)(b"`},
-		{describe(butler.NewRegistry(paper).Search("Report", best)), dj.ErrInvalidQuery, "no collections section"},
+		{describe(butler.NewRegistry(paper.Schema).Search("Report", best)), dj.ErrInvalidQuery, "no collections section"},
 		{describe(butler.NewRegistry(nil).Search("Fit", best)), dj.ErrInvalidQuery, "zero value"},
-		{describe(butler.Search(nil, Flux, best)), dj.ErrInvalidQuery, "NewRegistry"},
+		{describe(dj.Records(butler.Search(nil, sky.Flux, best))), dj.ErrInvalidQuery, "NewRegistry"},
 		{describe(butler.Search[dj.Record](registry, nil, best)), dj.ErrInvalidQuery, "zero value"},
-		{describe(Flux.Where(butler.DataID(Flux, dj.Mapping{"stra": 1}))), dj.ErrInvalidQuery, `did you mean "star"`},
-		{describe(Flux.Where(butler.WhereConfined(Flux, "value > 1 AND\nstar.magnitude > 1"))), dj.ErrInvalidQuery, "2:1: the expression may read only"},
-		{describe(butler.DataIDs(Flux, "stra")), dj.ErrInvalidQuery, `did you mean "star"`},
+		{describe(dj.Records(sky.Flux.Where(butler.DataID(sky.Flux, dj.Mapping{"stra": 1})))), dj.ErrInvalidQuery, `did you mean "star"`},
+		{describe(dj.Records(sky.Flux.Where(butler.WhereConfined(sky.Flux, "value > 1 AND\nstar.magnitude > 1")))), dj.ErrInvalidQuery, "2:1: the expression may read only"},
+		{describe(butler.DataIDs(sky.Flux, "stra")), dj.ErrInvalidQuery, `did you mean "star"`},
 		{chain("fallback", best), butler.ErrCycle, `"fallback" -> "best" -> "fallback"`},
 		{chain("auto/v0", butler.Only("best", "Flux")), butler.ErrCycle, `"auto/v0" -> "best" -> "fallback" -> "auto/v0"`},
 		{chain("self", butler.Names("self")), butler.ErrCycle, `"self" -> "self"`},
