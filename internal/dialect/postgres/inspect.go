@@ -9,39 +9,43 @@ import (
 )
 
 // The queries read pg_catalog, since information_schema hides constraints from a user who may only read.
+// They look names up in subqueries: the planner orders a long join badly until the catalog has been analyzed.
 const (
 	fromTables = ` FROM pg_catalog.pg_class t JOIN pg_catalog.pg_namespace n ON n.oid = t.relnamespace`
 	// The second parameter is a JSON array of names, or null for all.
-	whereTables = ` WHERE n.nspname = $1 AND t.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT t.relispartition
+	whereTables = ` WHERE t.relnamespace = (SELECT oid FROM pg_catalog.pg_namespace WHERE nspname = $1)
+		AND t.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT t.relispartition
 		AND ($2::text = 'null' OR t.relname::text IN (SELECT jsonb_array_elements_text(nullif($2::text, 'null')::jsonb)))`
 	// A foreign key has a copy for each partition of either table.
-	joinForeignKeys = ` JOIN pg_catalog.pg_constraint k ON k.conrelid = t.oid AND k.contype = 'f' AND k.conparentid = 0
-		JOIN pg_catalog.pg_class p ON p.oid = k.confrelid JOIN pg_catalog.pg_namespace pn ON pn.oid = p.relnamespace`
+	joinForeignKeys = ` JOIN pg_catalog.pg_constraint k ON k.conrelid = t.oid AND k.contype = 'f' AND k.conparentid = 0`
+	parentName      = `(SELECT nspname FROM pg_catalog.pg_namespace n JOIN pg_catalog.pg_class p ON p.relnamespace = n.oid WHERE p.oid = k.confrelid),
+		(SELECT relname FROM pg_catalog.pg_class WHERE oid = k.confrelid)`
+	columnName = `(SELECT attname FROM pg_catalog.pg_attribute WHERE attrelid = t.oid AND attnum = c.own)`
 
-	tablesQuery = `SELECT t.relname, t.relkind NOT IN ('r', 'p'), pg_catalog.obj_description(t.oid, 'pg_class')` + fromTables + whereTables
+	tablesQuery = `SELECT t.relname, t.relkind NOT IN ('r', 'p'), pg_catalog.obj_description(t.oid, 'pg_class') FROM pg_catalog.pg_class t` + whereTables
 
 	columnsQuery = `SELECT t.relname, a.attname,
-		CASE y.typtype WHEN 'd' THEN pg_catalog.format_type(y.typbasetype, y.typtypmod) ELSE pg_catalog.format_type(a.atttypid, a.atttypmod) END,
-		a.attnotnull, a.attidentity <> '', pg_catalog.pg_get_expr(d.adbin, d.adrelid), pg_catalog.col_description(t.oid, a.attnum),
-		(SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)::text FROM pg_catalog.pg_enum e WHERE e.enumtypid = a.atttypid),
-		(SELECT pg_catalog.pg_get_expr(k.conbin, k.conrelid) FROM pg_catalog.pg_constraint k
-			WHERE k.conrelid = t.oid AND k.contype = 'c' AND k.conkey = ARRAY[a.attnum] ORDER BY k.oid LIMIT 1),
-		a.attgenerated <> '' OR a.attidentity = 'a'` + fromTables + `
-		JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum > 0 AND NOT a.attisdropped
-		JOIN pg_catalog.pg_type y ON y.oid = a.atttypid
-		LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum` + whereTables + ` ORDER BY a.attnum`
+		coalesce((SELECT pg_catalog.format_type(typbasetype, typtypmod) FROM pg_catalog.pg_type WHERE oid = a.atttypid AND typtype = 'd'),
+			pg_catalog.format_type(a.atttypid, a.atttypmod)),
+		a.attnotnull, a.attidentity <> '',
+		(SELECT pg_catalog.pg_get_expr(adbin, adrelid) FROM pg_catalog.pg_attrdef WHERE a.atthasdef AND adrelid = t.oid AND adnum = a.attnum),
+		pg_catalog.col_description(t.oid, a.attnum),
+		(SELECT json_agg(enumlabel ORDER BY enumsortorder)::text FROM pg_catalog.pg_enum WHERE enumtypid = a.atttypid),
+		(SELECT pg_catalog.pg_get_expr(conbin, conrelid) FROM pg_catalog.pg_constraint k
+			WHERE conrelid = t.oid AND contype = 'c' AND conkey = ARRAY[a.attnum] ORDER BY k.oid LIMIT 1),
+		a.attgenerated <> '' OR a.attidentity = 'a'
+		FROM pg_catalog.pg_class t JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum > 0 AND NOT a.attisdropped` + whereTables + ` ORDER BY a.attnum`
 
-	indexesQuery = `SELECT t.relname, i.relname, a.attname, x.indisprimary, x.indisunique,
-		a.attname IS NULL OR x.indpred IS NOT NULL OR m.amname <> 'btree'` + fromTables + `
-		JOIN pg_catalog.pg_index x ON x.indrelid = t.oid AND x.indisvalid
-		JOIN pg_catalog.pg_class i ON i.oid = x.indexrelid JOIN pg_catalog.pg_am m ON m.oid = i.relam
-		JOIN LATERAL unnest(x.indkey::int2[]) WITH ORDINALITY c(attnum, place) ON c.place <= x.indnkeyatts
-		LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum = c.attnum` + whereTables + ` ORDER BY i.oid, c.place`
+	indexesQuery = `SELECT t.relname, (SELECT relname FROM pg_catalog.pg_class WHERE oid = x.indexrelid), ` + columnName + `, x.indisprimary, x.indisunique,
+		c.own = 0 OR x.indpred IS NOT NULL OR NOT pg_catalog.pg_index_column_has_property(x.indexrelid, 1, 'orderable')
+		FROM pg_catalog.pg_class t JOIN pg_catalog.pg_index x ON x.indrelid = t.oid AND x.indisvalid
+		JOIN LATERAL unnest(x.indkey::int2[]) WITH ORDINALITY c(own, place) ON c.place <= x.indnkeyatts` + whereTables + ` ORDER BY x.indexrelid, c.place`
 
-	foreignKeysQuery = `SELECT t.relname, k.conname, a.attname, pn.nspname, p.relname, pa.attname` + fromTables + joinForeignKeys + `
-		CROSS JOIN LATERAL unnest(k.conkey, k.confkey) WITH ORDINALITY c(attnum, parent_attnum, place)
-		JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum = c.attnum
-		JOIN pg_catalog.pg_attribute pa ON pa.attrelid = p.oid AND pa.attnum = c.parent_attnum` + whereTables + ` ORDER BY k.oid, c.place`
+	foreignKeysQuery = `SELECT t.relname, k.conname, ` + columnName + `, ` + parentName + `,
+		(SELECT attname FROM pg_catalog.pg_attribute WHERE attrelid = k.confrelid AND attnum = c.parents) FROM pg_catalog.pg_class t` + joinForeignKeys + `
+		CROSS JOIN LATERAL unnest(k.conkey, k.confkey) WITH ORDINALITY c(own, parents, place)` + whereTables + ` ORDER BY k.oid, c.place`
+
+	dependenciesQuery = `SELECT n.nspname, t.relname, ` + parentName + fromTables + joinForeignKeys + ` WHERE pg_catalog.has_schema_privilege(n.oid, 'USAGE')`
 )
 
 // ListDatabases returns the schemas.
@@ -53,8 +57,7 @@ func (Dialect) ListDatabases(ctx context.Context, db *engine.DB) (names []string
 
 // ReadDependencies returns which tables refer to which. It leaves out the schemas that the user may not use.
 func (Dialect) ReadDependencies(ctx context.Context, db *engine.DB) (found engine.Dependencies, err error) {
-	const query = "SELECT n.nspname, t.relname, pn.nspname, p.relname" + fromTables + joinForeignKeys + " WHERE pg_catalog.has_schema_privilege(n.oid, 'USAGE')"
-	err = db.ReadText(ctx, query, nil, 4, func(row []string) {
+	err = db.ReadText(ctx, dependenciesQuery, nil, 4, func(row []string) {
 		found.Add(engine.TableName{Database: row[0], Stored: row[1]}, engine.TableName{Database: row[2], Stored: row[3]})
 	})
 	return found, err

@@ -73,7 +73,7 @@ func unquote(token string) string {
 // affinities are SQLite's rules for a declared type, in its order. The rest is NUMERIC, which we have no type for.
 var affinities = [...][2]string{
 	{"INT", "bigint"}, {"CHAR", "longtext"}, {"CLOB", "longtext"}, {"TEXT", "longtext"},
-	{"BLOB", "bytes"}, {"REAL", "double"}, {"FLOA", "double"}, {"DOUB", "double"},
+	{"BLOB", "bytes"}, {"REAL", "double"}, {"FLOA", "double"}, {"DOUB", "double"}, //nolint:misspell // SQLite looks for just these letters
 }
 
 func (d Dialect) readColumn(text tableText, row []string) *engine.StoredColumn {
