@@ -44,7 +44,7 @@ func ImportDatabase(ctx context.Context, db *engine.DB, schemas ...string) (*mod
 	for _, d := range read.Drafts {
 		l.add(d)
 	}
-	l.link()
+	_ = l.link() // each node keeps its own faults
 	separated := l.separateSchemas()
 	summary, faults := &DatabaseSummary{LeftOut: read.LeftOut, hidden: read.Hidden}, read.Warnings
 	for _, n := range l.nodes {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -23,6 +24,9 @@ func setupImport(flags *flag.FlagSet) action {
 	out := flags.String("out", "", "write a file for each schema in `DIR`")
 	force := flags.Bool("force", false, "replace files that differ")
 	return func(ctx context.Context, schemas []string) (err error) {
+		// The result is printed last, so that a pipe that closes early cannot stop the writing.
+		var result strings.Builder
+		defer func() { fmt.Print(result.String()) }()
 		var pipeline *model.Pipeline
 		switch {
 		case *python != "" && (d.url != "" || d.prefix != nil || len(schemas) > 0):
@@ -34,18 +38,18 @@ func setupImport(flags *flag.FlagSet) action {
 		case *out == "":
 			return wrongCallf("give the folder for the schema files, such as --out schema")
 		case *python != "":
-			pipeline, err = importPython(p, *python)
+			pipeline, err = importPython(&result, p, *python)
 		default:
-			pipeline, err = importDatabase(ctx, d, schemas)
+			pipeline, err = importDatabase(ctx, &result, d, schemas)
 		}
 		if err != nil {
 			return err
 		}
-		return writeSchemas(*out, schemaparse.Format(pipeline), *force)
+		return writeSchemas(&result, *out, schemaparse.Format(pipeline), *force)
 	}
 }
 
-func importDatabase(ctx context.Context, d *database, schemas []string) (*model.Pipeline, error) {
+func importDatabase(ctx context.Context, result io.Writer, d *database, schemas []string) (*model.Pipeline, error) {
 	db, err := d.open(ctx)
 	if err != nil {
 		return nil, err
@@ -54,13 +58,13 @@ func importDatabase(ctx context.Context, d *database, schemas []string) (*model.
 	pipeline, summary, faults := schemaparse.ImportDatabase(ctx, db, schemas...)
 	err = report(faults)
 	if summary != nil {
-		fmt.Print(summary)
+		fmt.Fprint(result, summary)
 	}
 	return pipeline, err
 }
 
 // importPython follows the python section of the config, where there is one.
-func importPython(p *project, folder string) (*model.Pipeline, error) {
+func importPython(result io.Writer, p *project, folder string) (*model.Pipeline, error) {
 	config, faults, err := p.readConfig()
 	if err == nil || errors.Is(err, schemaparse.ErrNoConfig) {
 		err = report(faults)
@@ -71,13 +75,13 @@ func importPython(p *project, folder string) (*model.Pipeline, error) {
 	pipeline, summary, faults := schemaparse.ImportPython(folder, config)
 	err = report(faults)
 	if summary != nil {
-		fmt.Println(summary)
+		fmt.Fprintln(result, summary)
 	}
 	return pipeline, err
 }
 
 // writeSchemas writes nothing if a file that differs is in the way, since it may hold the user's queries.
-func writeSchemas(folder string, files map[string][]byte, force bool) error {
+func writeSchemas(result io.Writer, folder string, files map[string][]byte, force bool) error {
 	var refusals diag.List
 	names, current := slices.Sorted(maps.Keys(files)), map[string]bool{}
 	for _, name := range names {
@@ -93,13 +97,13 @@ func writeSchemas(folder string, files map[string][]byte, force bool) error {
 	for _, name := range names {
 		path := filepath.Join(folder, name)
 		if current[name] {
-			fmt.Println("unchanged", path)
+			fmt.Fprintln(result, "unchanged", path)
 			continue
 		}
 		if err := replace(path, string(files[name])); err != nil {
 			return err
 		}
-		fmt.Println("wrote", path)
+		fmt.Fprintln(result, "wrote", path)
 	}
 	return nil
 }

@@ -14,7 +14,7 @@ import (
 
 // nameSchemas takes the prefix off each database. One whose name that does not give back gets a warning with the remedy.
 func (r *reader) nameSchemas(databases []string) {
-	prefix, taken := r.db.Options().Prefix, map[string]bool{definition.Master: true}
+	prefix, taken := r.db.Options().Prefix, map[string]bool{}
 	var odd []string
 	for _, database := range databases {
 		name, prefixed := strings.CutPrefix(database, prefix)

@@ -92,14 +92,14 @@ func (b *builder) attribute(c *engine.StoredColumn, key bool) error {
 	if err := setDefault(a, c); err != nil {
 		b.warnf("the default of %s is left out: %v", a.Name, err)
 	}
-	b.caveats(c)
+	b.caveats(a, c)
 	b.table.Attributes = append(b.table.Attributes, a)
 	return nil
 }
 
 // caveats warns where an attribute does not tell all about its column.
-func (b *builder) caveats(c *engine.StoredColumn) {
-	if c.Computed {
+func (b *builder) caveats(a *model.Attribute, c *engine.StoredColumn) {
+	if c.Computed || c.AutoIncrement != a.AutoIncrement {
 		b.warnf("the server sets %s by a rule that is left out; it is imported as a plain attribute", c.Name)
 	}
 	if c.Blurred && c.Type.Kind == value.String {
