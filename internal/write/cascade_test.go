@@ -27,7 +27,7 @@ func TestDeleteInTheLab(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		ctx, db := t.Context(), (*dj.DB)(labtest.Open(t, e).DB)
 		undone(t, db, "a plain delete takes rows without dependents", func(t *testing.T, tx *dj.DB) {
-			for want, q := range map[int64]dj.Query[behavior.TrialRow]{
+			for want, q := range map[int64]*dj.Query[behavior.TrialRow]{
 				0: behavior.Trial.Where(dj.Eq(behavior.Trial.SubjectID, 99)),
 				2: behavior.Trial.OrderBy(dj.Desc(behavior.Trial.Score)).Limit(2, 0),
 			} {
@@ -43,7 +43,7 @@ func TestDeleteInTheLab(t *testing.T) {
 			}
 		})
 		undone(t, db, "a plain delete is all or nothing", func(t *testing.T, tx *dj.DB) {
-			for _, q := range []dj.Query[colony.SubjectRow]{dj.WholeTable(subject), subject.Limit(7, 0)} {
+			for _, q := range []*dj.Query[colony.SubjectRow]{dj.WholeTable(subject), subject.Limit(7, 0)} {
 				_, err := dj.Delete(ctx, tx, q)
 				wantError(t, err, dj.ErrHasDependents, "colony.Subject")
 			}

@@ -60,8 +60,7 @@ func (s source) reads(d engine.Dialect, qualifier string) []string {
 
 // batches splits items that each take some parameters into as many as a statement handles best.
 func batches[T any](d engine.Dialect, items []T, params int) iter.Seq[[]T] {
-	const mostRows = 512 // MariaDB makes a subquery of a list of 1,000
-	return slices.Chunk(items, 1<<(bits.Len(uint(min(max(d.Traits().BatchParams/params, 1), mostRows)))-1))
+	return slices.Chunk(items, 1<<(bits.Len(uint(max(d.Traits().BatchParams/params, 1)))-1))
 }
 
 // statement is SQL that is put together by hand, since it names columns that no heading has.

@@ -3,11 +3,21 @@ package write_test
 import (
 	"context"
 	"fmt"
+	"math"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
+	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/internal/labtest/gen/edit"
+	"github.com/djgen/djgen/internal/layout"
+	"github.com/djgen/djgen/internal/value"
 	"github.com/djgen/djgen/runtime/dj"
 )
 
@@ -22,6 +32,69 @@ func timely(t *testing.T, name string, f func(ctx context.Context) (int64, error
 		t.Fatalf("%s: got %d rows and error %v, want %d rows", name, got, err, want)
 	}
 	t.Logf("%s: %s", name, time.Since(start).Round(time.Millisecond))
+}
+
+// A list of this length goes as JSON on every engine.
+func TestLongListsOfEveryTypeAreSearchedQuickly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a while")
+	}
+	const n = 20_000
+	day := time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+	number := func(i int) value.Value { return value.OfInt(int64(i)) }
+	text := func(i int) value.Value { return value.OfString(fmt.Sprint("é", i)) }
+	tests := []struct {
+		spelling, collation string
+		key                 func(i int) value.Value
+	}{
+		{"uint64", "", func(i int) value.Value { return value.OfUint(math.MaxUint64 - uint64(i)) }},
+		{"uint32", "", number},
+		{"decimal(8,2)", "", number},
+		{"float32", "", func(i int) value.Value { return value.OfFloat(float64(i) / 10) }},
+		{"char(8)", "", text},
+		{"varchar(600)", "", text},
+		{"varchar(8)", "utf8mb4_unicode_ci", text},
+		{"varchar(8)", "utf8mb4_bin", text},
+		{"varchar(8)", "latin1_swedish_ci", text},
+		{"varbinary(8)", "", text},
+		{"uuid", "", func(i int) value.Value { return value.OfUUID(uuid.UUID{byte(i), byte(i >> 8)}) }},
+		{"date", "", func(i int) value.Value { return value.OfTime(day.AddDate(0, 0, i)) }},
+		{"timestamp", "", func(i int) value.Value { return value.OfTime(day.Add(time.Duration(i) * time.Second)) }},
+		{"time", "", func(i int) value.Value { return value.OfDuration(time.Duration(i) * time.Second) }},
+	}
+	for _, test := range tests {
+		t.Run(test.spelling+test.collation, func(t *testing.T) {
+			dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+				if test.collation != "" && e.Name != dbtest.MariaDB {
+					return
+				}
+				lab := labtest.New(t, e, "{schema: edit, tables: {Item: {definition: \"k : "+test.spelling+"\\nsize : enum('s', 'l')\"}}}")
+				table := lab.Table(t, "Item")
+				if set, _, ok := strings.Cut(test.collation, "_"); ok {
+					run(t, (*dj.DB)(lab.DB), "ALTER TABLE @item CONVERT TO CHARACTER SET "+set+" COLLATE "+test.collation)
+				}
+				var rows []map[string]value.Value
+				var listed [][]*expr.Expr
+				q := algebra.Table(table)
+				for i := range n {
+					k, err := table.Attributes[0].Type.Fit(test.key(i))
+					must(t, err)
+					rows = append(rows, map[string]value.Value{"k": k, "size": value.OfString("s")})
+					if i%2 == 0 {
+						listed = append(listed, []*expr.Expr{expr.Literal(k), expr.String("s")})
+					}
+				}
+				_, err := lab.DB.Insert(t.Context(), table, engine.Mappings(table, rows), engine.InsertOptions{})
+				must(t, err)
+				in := expr.In([]*expr.Expr{q.Heading.Column("k"), q.Heading.Column("size")}, listed)
+				for name, cond := range map[string]*expr.Expr{"Where": in, "Except": expr.Complement(in)} {
+					restricted, err := algebra.Restrict(q, cond)
+					must(t, err)
+					timely(t, name, func(ctx context.Context) (int64, error) { return layout.Count(ctx, lab.DB, restricted) }, n/2)
+				}
+			})
+		})
+	}
 }
 
 func TestAHundredThousandKeys(t *testing.T) {
@@ -43,7 +116,7 @@ func TestAHundredThousandKeys(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		db := open(t, e, edit.Schema)
 		must(t, dj.InsertAll(t.Context(), db, dj.Rows(word, words), dj.Rows(use, uses)))
-		count := func(q dj.Query[edit.WordRow]) func(context.Context) (int64, error) {
+		count := func(q *dj.Query[edit.WordRow]) func(context.Context) (int64, error) {
 			return func(ctx context.Context) (int64, error) { return dj.Count(ctx, db, q) }
 		}
 		timely(t, "Where", count(word.Where(listed)), many)

@@ -138,7 +138,7 @@ func TestAWholeTableChangesOnlyWhenThatIsSaid(t *testing.T) {
 		"Except no keys":      acct.Except(dj.KeyIn[edit.AccountRow, edit.AccountKey](acct)),
 		"Except no values":    acct.Except(dj.In(acct.A)),
 		"emptily restricted":  dj.WholeTable(acct).Where(dj.And[edit.AccountRow]()),
-		"zero":                dj.Query[edit.AccountRow]{},
+		"zero":                &dj.Query[edit.AccountRow]{},
 		"nil":                 nil,
 	}
 	db := open(t, dbtest.New(t, dbtest.SQLite), edit.Schema)
@@ -158,7 +158,7 @@ func TestAWholeTableChangesOnlyWhenThatIsSaid(t *testing.T) {
 	wantError(t, err, dj.ErrInvalidQuery, "join")
 }
 
-func parsed(tb testing.TB, text string) dj.Query[dj.Record] {
+func parsed(tb testing.TB, text string) *dj.Query[dj.Record] {
 	tb.Helper()
 	q, err := dj.Parse(text, nil, edit.Schema, kinds.Schema)
 	must(tb, err)

@@ -50,6 +50,9 @@ var decimalTemplates = map[expr.Op]string{
 // Template writes what the standard form would get wrong.
 func (d Dialect) Template(e *expr.Expr) string {
 	switch {
+	case (e.Op == expr.OpNot || e.Op == expr.OpNotTrue) && !e.Nullable && e.Any(searchesRows):
+		// To tell false from NULL, SQLite would scan the whole list for each row that is not in it.
+		return "CASE WHEN {0} THEN FALSE ELSE TRUE END"
 	case e.Op == expr.OpCast:
 		return cast(e.Args[0].Type, e.Type)
 	case e.Op == expr.OpJSONPath:
@@ -75,6 +78,8 @@ func (d Dialect) Template(e *expr.Expr) string {
 	}
 	return templates[e.Op]
 }
+
+func searchesRows(e *expr.Expr) bool { return e.Op == expr.OpIn && len(e.Args) > 1 }
 
 // overflows reports whether SQLite might turn the result into a float, where the servers report an error.
 func overflows(e *expr.Expr) bool {
