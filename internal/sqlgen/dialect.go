@@ -44,7 +44,8 @@ type Dialect interface {
 	MaxList() int
 	// Unpack selects the rows of a list from JSON: an array of arrays, in which a bool or an
 	// int64 is a number, bytes are hexadecimal, and any other value is its text form.
-	Unpack(in *expr.Expr) string
+	// Each of the samples is empty, or the place of a NULL that has the type of the stored column which is searched.
+	Unpack(in *expr.Expr, samples []string) string
 }
 
 // Same is the template that changes nothing.

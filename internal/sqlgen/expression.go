@@ -174,8 +174,7 @@ func isIn(row []*frag, rows *frag) *frag {
 func (s *rowScope) in(e *expr.Expr) *frag {
 	row, list := s.compileAll(e.Args), e.List
 	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
-		packed := &frag{param: &param{name: e.Args[0].Name, packed: e}}
-		return isIn(row, parenthesized(fill(s.Dialect.Unpack(e), packed)))
+		return isIn(row, s.unpack(e, row))
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
@@ -195,6 +194,18 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		}
 	}
 	return isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
+}
+
+// unpack selects the rows of a list from one parameter.
+func (c *compiler) unpack(in *expr.Expr, row []*frag) *frag {
+	args, samples := []*frag{{param: &param{name: in.Args[0].Name, packed: in}}}, make([]string, len(row))
+	for i, f := range row {
+		if a := f.source; a != nil {
+			samples[i] = Arg(len(args))
+			args = append(args, text("(SELECT "+c.Dialect.Quote(a.Name)+" FROM "+c.tableName(a.Table)+" LIMIT 0)"))
+		}
+	}
+	return parenthesized(fill(c.Dialect.Unpack(in, samples), args...))
 }
 
 func (c *compiler) constant(e *expr.Expr) *frag {

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"strconv"
 	"strings"
+
+	"github.com/djgen/djgen/internal/model"
 )
 
 // frag is a piece of SQL. Pieces stay a tree until the statement is written,
@@ -14,11 +16,12 @@ type frag struct {
 	param *param
 	block *block
 
-	stored    *frag // the bare column, where this is its Dialect.Read form
-	column    bool  // a qualified column name
-	loose     bool  // needs parentheses as an operand
-	logical   bool  // an AND or an OR
-	varies    bool  // is not a constant
+	stored    *frag            // the bare column, where this is its Dialect.Read form
+	source    *model.Attribute // whose values a column has, where that is known
+	column    bool             // a qualified column name
+	loose     bool             // needs parentheses as an operand
+	logical   bool             // an AND or an OR
+	varies    bool             // is not a constant
 	aggregate bool
 }
 

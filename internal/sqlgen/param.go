@@ -87,9 +87,7 @@ func pack(in *expr.Expr, all []value.Value) (string, error) {
 			if err != nil {
 				return "", err
 			}
-			// A string too long for its attribute matches nothing, and a server might cut it short.
-			size := in.Args[i].Type.Size
-			possible = possible && (v.Kind() != value.String || size == 0 || utf8.RuneCountInString(v.Raw()) <= size)
+			possible = possible && canEqual(in.Args[i].Type, v)
 			out = append(appendCell(out, types[i], v), ',')
 		}
 		if out = append(out[:len(out)-1], "],"...); !possible {
@@ -100,6 +98,21 @@ func pack(in *expr.Expr, all []value.Value) (string, error) {
 		out = out[:len(out)-1]
 	}
 	return string(append(out, ']')), nil
+}
+
+// canEqual is false for a value that matches nothing of a type, and that a server might cut to one that does.
+func canEqual(t model.Type, v value.Value) bool {
+	switch v.Kind() {
+	case value.String:
+		return t.Size == 0 || utf8.RuneCountInString(v.Raw()) <= t.Size
+	case value.Bytes:
+		return t.Size == 0 || len(v.Raw()) <= t.Size
+	case value.Int:
+		_, unsigned := v.Uint()
+		return unsigned || !t.Unsigned
+	default:
+		return true
+	}
 }
 
 func appendCell(out []byte, t model.Type, v value.Value) []byte {

@@ -73,6 +73,7 @@ func (c *compiler) storedColumns(alias string, h algebra.Heading) scope {
 	for _, a := range h {
 		columns[a.Name] = &column{plain: true, size: 1, compile: func() *frag {
 			stored := c.columnOf(alias, a.Name)
+			stored.source = a.Source
 			read := fill(c.Dialect.Read(a.Type), stored)
 			if read != stored {
 				read.stored = stored
@@ -102,7 +103,9 @@ func (c *compiler) wrap(inner *block) *block {
 			passed[from] = &column{plain: true, size: from.size, compile: func() *frag {
 				f, as := from.get(), inner.alias(name)
 				inner.selected = append(inner.selected, c.named(f, as))
-				return c.columnOf(alias, as)
+				outside := c.columnOf(alias, as)
+				outside.source = f.source
+				return outside
 			}}
 		}
 		return passed[from]

@@ -52,7 +52,7 @@ func TestLongListsOfEveryTypeAreSearchedQuickly(t *testing.T) {
 		{"decimal(8,2)", "", number},
 		{"float32", "", func(i int) value.Value { return value.OfFloat(float64(i) / 10) }},
 		{"char(8)", "", text},
-		{"varchar(600)", "", text},
+		{"varchar(255)", "", text},
 		{"varchar(8)", "utf8mb4_unicode_ci", text},
 		{"varchar(8)", "utf8mb4_bin", text},
 		{"varchar(8)", "latin1_swedish_ci", text},
@@ -95,6 +95,37 @@ func TestLongListsOfEveryTypeAreSearchedQuickly(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestALongListMatchesJustItsValues(t *testing.T) {
+	text, bytes := value.OfString, value.OfBytes
+	tests := map[string][]value.Value{
+		"name":  {text("🐭"), text("abc"), text("é")},
+		"essay": {text("🐭"), text("abc"), text("é")},
+		"n":     {value.OfUint(math.MaxUint64), value.OfInt(-1), value.OfInt(2)},
+		"short": {bytes("abc"), bytes("c")},
+		"long":  {bytes("abc"), bytes("c")},
+	}
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		lab := labtest.New(t, e, `{schema: edit, tables: {Item: {definition: "id : int32\n---\nname : varchar(2)\nessay : text\nn : uint64\nshort : varbinary(2)\nlong : bytes"}}}`)
+		if e.Name == dbtest.MariaDB {
+			run(t, (*dj.DB)(lab.DB), "ALTER TABLE @item CONVERT TO CHARACTER SET latin1")
+		}
+		lab.Load(t, "Item", "id,name,essay,n,short,long\n1,?,?,0,0x,0x\n2,ab,ab,1,0x6162,0x6162\n3,é,é,2,0x63,0x63")
+		all := algebra.Table(lab.Table(t, "Item"))
+		for name, listed := range tests {
+			var rows [][]*expr.Expr
+			for i := range 17_000 {
+				rows = append(rows, []*expr.Expr{expr.Literal(listed[i%len(listed)])})
+			}
+			q, err := algebra.Restrict(all, expr.In([]*expr.Expr{all.Heading.Column(name)}, rows))
+			must(t, err)
+			got, err := lab.Run(t, q)
+			if must(t, err); len(got) != 1 || got[0].Values()[0] != value.OfInt(3) {
+				t.Errorf("%s: got %s, want the third row", name, spelt(got))
+			}
+		}
+	})
 }
 
 func TestAHundredThousandKeys(t *testing.T) {

@@ -174,23 +174,54 @@ func (Dialect) Rows(int) string { return "({0})" }
 func (Dialect) MaxList() int { return 1 << 14 }
 
 // Unpack selects the rows of a list from JSON.
-func (Dialect) Unpack(in *expr.Expr) string {
+func (Dialect) Unpack(in *expr.Expr, samples []string) string {
 	var selected, columns []string
+	where := "TRUE"
 	for i, t := range in.List.Types {
-		column := fmt.Sprintf("j.c%d", i)
-		if t.Kind == value.Bytes || t.Kind == value.UUID {
+		column, subject := fmt.Sprintf("j.c%d", i), in.Args[i].Type
+		switch {
+		case t.Kind == value.Bytes && subject.Size == 0:
+			column = "UNHEX(LEFT(" + column + ", 1000000000))" // MariaDB takes that of a whole LONGTEXT for empty
+		case t.Kind == value.Bytes || t.Kind == value.UUID:
 			column = "UNHEX(" + column + ")"
+		case t.Kind == value.String && samples[i] != "":
+			given := column
+			column = collated(given, samples[i], listWidth(t, subject))
+			// A character that the column's set lacks becomes a question mark, which must not match one.
+			where += " AND CAST(CONVERT(" + column + " USING utf8mb4) AS BINARY) = CAST(" + given + " AS BINARY)"
 		}
 		selected = append(selected, column)
-		columns = append(columns, fmt.Sprintf("c%d %s PATH '$[%[1]d]'", i, listColumn(t, in.Args[i].Type)))
+		columns = append(columns, fmt.Sprintf("c%d %s PATH '$[%[1]d]'", i, listColumn(t, subject)))
 	}
-	return "SELECT " + strings.Join(selected, ", ") + " FROM JSON_TABLE({0}, '$[*]' COLUMNS (" + strings.Join(columns, ", ") + ")) AS j"
+	return "SELECT " + strings.Join(selected, ", ") + " FROM JSON_TABLE({0}, '$[*]' COLUMNS (" + strings.Join(columns, ", ") + ")) AS j WHERE " + where
+}
+
+// collated gives text the collation of a sample, without which MariaDB refuses to compare it, or scans the list for
+// each row. The result of JSON_UNQUOTE yields to any collation. MySQL alone runs the comments, and keeps to utf8mb4.
+func collated(text, sample string, width int) string {
+	text = "IFNULL(/*!80000 CONVERT( */ " + sample + " /*!80000 USING utf8mb4) */, JSON_UNQUOTE(JSON_QUOTE(" + text + ")))"
+	if width == 0 {
+		return text
+	}
+	return fmt.Sprintf("LEFT(%s, %d)", text, width)
+}
+
+// listWidth is the most characters that a string of the list has, or 0 if there is no bound.
+func listWidth(t, subject model.Type) int {
+	width := subject.Size
+	for _, member := range t.Members {
+		width = max(width, len(member))
+	}
+	return width
 }
 
 // listColumn is as narrow as the subject allows, since the server can index only a short string.
 func listColumn(t, subject model.Type) string {
 	switch t.Kind {
 	case value.Bool, value.Int:
+		if t.IsUint64() && subject.Unsigned {
+			return "BIGINT UNSIGNED"
+		}
 		if t.IsUint64() {
 			return "DECIMAL(20,0)"
 		}
@@ -207,12 +238,14 @@ func listColumn(t, subject model.Type) string {
 		return "TIME(6)"
 	case value.UUID:
 		return "CHAR(32) CHARACTER SET ascii"
+	case value.Bytes:
+		if subject.Size == 0 {
+			return "LONGTEXT CHARACTER SET ascii"
+		}
+		return fmt.Sprintf("VARCHAR(%d) CHARACTER SET ascii", 2*subject.Size)
 	default:
 	}
-	size := subject.Size
-	for _, member := range t.Members {
-		size = max(size, len(member))
-	}
+	size := listWidth(t, subject)
 	if t.Kind != value.String || size == 0 {
 		return "LONGTEXT CHARACTER SET utf8mb4"
 	}

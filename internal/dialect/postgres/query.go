@@ -208,7 +208,7 @@ func (Dialect) Rows(int) string { return "({0})" }
 func (Dialect) MaxList() int { return 256 }
 
 // Unpack selects the rows of a list from JSON.
-func (d Dialect) Unpack(in *expr.Expr) string {
+func (d Dialect) Unpack(in *expr.Expr, _ []string) string {
 	var columns []string
 	for i, t := range in.List.Types {
 		template := d.Param(t)

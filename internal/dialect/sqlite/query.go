@@ -198,7 +198,7 @@ func (Dialect) Rows(width int) string {
 func (Dialect) MaxList() int { return 1024 }
 
 // Unpack selects the rows of a list from JSON.
-func (Dialect) Unpack(in *expr.Expr) string {
+func (Dialect) Unpack(in *expr.Expr, _ []string) string {
 	var columns []string
 	for i, t := range in.List.Types {
 		template := parse(t)
