@@ -217,3 +217,19 @@ func TestConcurrentGoroutinesShareQueriesAndLoseNoWrite(t *testing.T) {
 		wantCount(t, db, entry, 1+workers*rounds*7/8)
 	})
 }
+
+func TestACascadeNeedsNoRightToWriteWhereItTakesNothing(t *testing.T) {
+	e := dbtest.New(t, dbtest.Postgres)
+	db, role := open(t, e, edit.Schema), e.Prefix+"guest"
+	accounts(t, db, 2)
+	must(t, dj.Insert(t.Context(), db, entry, []edit.AccountEntryRow{{AccountID: 2}}))
+	undone(t, db, "as a guest", func(t *testing.T, tx *dj.DB) {
+		run(t, tx, "CREATE ROLE "+role, "GRANT USAGE ON SCHEMA "+e.Prefix+"edit TO "+role,
+			"GRANT ALL ON @account TO "+role, "GRANT SELECT ON @account__entry TO "+role, "SET LOCAL ROLE "+role)
+		cascade(t, tx, acct.Where(dj.KeyIn(acct, key(1))), "account=1")
+		if _, err := dj.DeleteCascade(t.Context(), tx, dj.WholeTable(acct)); err == nil || !strings.Contains(err.Error(), "account__entry") {
+			t.Errorf("got error %v, want one that names the table", err)
+		}
+		wantCount(t, tx, acct, 1)
+	})
+}

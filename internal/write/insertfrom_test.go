@@ -152,3 +152,10 @@ func TestInsertFromChecksNamesakes(t *testing.T) {
 	}
 	wantError(t, dj.InsertFrom(t.Context(), db, acct, acct, dj.DefaultIfZero(acct.A)), dj.ErrInvalidQuery, "DefaultIfZero")
 }
+
+func TestInsertFromRefusesMicrosecondsThatNoDefinitionShows(t *testing.T) {
+	db := open(t, dbtest.New(t, dbtest.Postgres), edit.Schema, kinds.Schema)
+	must(t, dj.Insert(t.Context(), db, edit.Narrow, []edit.NarrowRow{{ID: 1}}))
+	run(t, db, "ALTER TABLE @narrow ALTER instant TYPE timestamp", "UPDATE @narrow SET instant = '2024-03-01 02:03:04.5'")
+	wantError(t, dj.InsertFrom(t.Context(), db, edit.Narrow, parsed(t, "Narrow.proj(old='id', id='2', added='instant')")), dj.ErrInvalidValue, "added")
+}

@@ -171,3 +171,20 @@ func TestAHundredThousandKeys(t *testing.T) {
 		wantCount(t, db, use.Where(dj.Ge(use.UseID, many)), spared)
 	})
 }
+
+func TestALongChainIsDeletedFromItsEnd(t *testing.T) {
+	const n = 300
+	links := []string{"(1, NULL, 1)"}
+	for i := 2; i <= n; i++ {
+		links = append(links, fmt.Sprintf("(%d, %d, %d)", i, i-1, 1+i%2))
+	}
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		db := open(t, e, edit.Schema)
+		accounts(t, db, 2)
+		run(t, db, "CREATE TABLE @chain (id integer PRIMARY KEY, up integer, account_id integer,"+
+			" FOREIGN KEY (account_id) REFERENCES @account (account_id), FOREIGN KEY (up) REFERENCES @chain (id) ON DELETE RESTRICT)",
+			"INSERT INTO @chain VALUES "+strings.Join(links, ", "))
+		cascade(t, db, acct.Where(dj.KeyIn(acct, key(2))), fmt.Sprint("account=1 chain=", n-2))
+		wantRaw(t, db, "SELECT id FROM @chain", "1 2")
+	})
+}

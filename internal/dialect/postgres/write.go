@@ -1,6 +1,8 @@
 package postgres
 
 import (
+	"fmt"
+
 	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/sqlgen"
@@ -16,7 +18,9 @@ func (Dialect) Lock(removing bool) string {
 }
 
 // Echo goes by text, which every type writes and reads back.
-func (Dialect) Echo(*engine.StoredColumn) (read, param string) { return "CAST({0} AS text)", sqlgen.Same }
+func (Dialect) Echo(*engine.StoredColumn) (read, param string) {
+	return "CAST({0} AS text)", sqlgen.Same
+}
 
 // EchoRows begins with a row of NULLs, which matches nothing and gives each parameter its column's type.
 func (Dialect) EchoRows(table string, columns []string) string {
@@ -32,6 +36,10 @@ func (Dialect) DeleteRules(t *engine.StoredTable) (string, []any) {
 // Store lets the table's own row type read an enum, whose type text is not assigned to,
 // and a duration, which a column of type time would take modulo a day.
 func (d Dialect) Store(table string, a *model.Attribute) string {
+	if a.Type.Kind == value.DateTime && a.Type.Scale < model.DateTime.Scale {
+		// DataJoint's columns keep microseconds whatever their definition says, and ours would round them away.
+		return fmt.Sprintf("CASE WHEN {0} <> CAST({0} AS timestamp(%d)) THEN CAST('inexact ' || {0} AS timestamp) ELSE {0} END", a.Type.Scale)
+	}
 	if !a.Type.IsEnum() && a.Type.Kind != value.Duration {
 		return sqlgen.Same
 	}
