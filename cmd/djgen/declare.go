@@ -11,7 +11,7 @@ func setupDeclare(flags *flag.FlagSet) action {
 	p.quiet, d.create = false, true
 	dry := flags.Bool("dry-run", false, "print the statements that an empty database would get, and run none")
 	return func(ctx context.Context, _ []string) error {
-		_, pipeline, err := p.load()
+		pipeline, err := p.load()
 		if err != nil {
 			return err
 		}

@@ -7,7 +7,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"text/tabwriter"
 
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/sqlgen"
@@ -24,17 +23,8 @@ func setupDescribe(flags *flag.FlagSet) action {
 		if *format == "json" {
 			return printHeadingJSON(q.Heading)
 		}
-		w := tabwriter.NewWriter(os.Stdout, 0, 0, 1, ' ', 0)
-		for i, a := range q.Heading.Describe() {
-			if i == len(q.Heading.Key()) {
-				fmt.Fprintln(w, "---\t\t")
-			}
-			if a.Nullable {
-				a.Name += " = null"
-			}
-			fmt.Fprintf(w, "%s\t: %s\t  # %s\n", a.Name, printable(a.Type), cmp.Or(a.Lineage, "computed"))
-		}
-		return w.Flush()
+		printHeading(q.Heading)
+		return nil
 	}
 }
 
@@ -88,5 +78,24 @@ func setupSQL(flags *flag.FlagSet) action {
 			}
 		}
 		return nil
+	}
+}
+
+// printHeading writes a definition, with each lineage as the comment.
+func printHeading(h algebra.Heading) {
+	attributes := h.Describe()
+	nameWidth, typeWidth := 0, 0
+	for i := range attributes {
+		a := &attributes[i]
+		if a.Type = printable(a.Type); a.Nullable {
+			a.Name += " = null"
+		}
+		nameWidth, typeWidth = max(nameWidth, len(a.Name)), max(typeWidth, min(len(a.Type), widestText))
+	}
+	for i, a := range attributes {
+		if i == len(h.Key()) {
+			fmt.Println("---")
+		}
+		fmt.Printf("%-*s : %-*s   # %s\n", nameWidth, a.Name, typeWidth, a.Type, cmp.Or(a.Lineage, "computed"))
 	}
 }

@@ -17,7 +17,7 @@ func setupDiagram(flags *flag.FlagSet) action {
 		if *depth < 0 {
 			return wrongCallf("--depth cannot be negative")
 		}
-		_, pipeline, err := p.load()
+		pipeline, err := p.load()
 		if err != nil {
 			return err
 		}

@@ -34,7 +34,7 @@ func expressionFlags(flags *flag.FlagSet) *expression {
 
 // parse reads the query in an argument, or for "-" on standard input, and prints its faults.
 func (e *expression) parse(text string) (*algebra.Node, error) {
-	_, pipeline, err := e.load()
+	pipeline, err := e.load()
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ func setupLoad(flags *flag.FlagSet) action {
 		if err := options.Check(); err != nil {
 			return wrongCall{err}
 		}
-		_, pipeline, err := p.load()
+		pipeline, err := p.load()
 		if err != nil {
 			return err
 		}

@@ -35,13 +35,13 @@ func schemaFlags(flags *flag.FlagSet) *project {
 	return p
 }
 
-// load reads the definitions, and prints their faults. The config is nil where --schema is given.
-func (p *project) load() (*schemaparse.Config, *model.Pipeline, error) {
-	config, pipeline, faults, err := p.read()
+// load reads the definitions, and prints their faults.
+func (p *project) load() (*model.Pipeline, error) {
+	_, pipeline, faults, err := p.read()
 	if err == nil {
 		err = p.report(faults)
 	}
-	return config, pipeline, err
+	return pipeline, err
 }
 
 func (p *project) report(faults diag.List) error {

@@ -11,7 +11,7 @@ import (
 func setupVerify(flags *flag.FlagSet) action {
 	p, d := schemaFlags(flags), databaseFlags(flags)
 	return func(ctx context.Context, _ []string) error {
-		_, pipeline, err := p.load()
+		pipeline, err := p.load()
 		if err != nil {
 			return err
 		}

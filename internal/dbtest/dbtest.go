@@ -44,10 +44,13 @@ type Engine struct {
 }
 
 // Main runs the tests of a package, and stops the servers that they started.
-func Main(m *testing.M) {
+func Main(m *testing.M) { os.Exit(Run(m)) }
+
+// Run is Main for a caller that exits by itself.
+func Run(m *testing.M) int {
 	code := m.Run()
 	fmt.Fprint(os.Stderr, StopShared())
-	os.Exit(code)
+	return code
 }
 
 // Each runs f as a subtest on each engine.

@@ -23,7 +23,9 @@ func As(e *Expr, t model.Type) *Expr {
 			converted.Type = t
 		}
 		return converted
-	case e.Op == OpParam && !keepsOwnType(e.Type, t):
+	case e.Op == OpParam && keepsOwnType(e.Type, t):
+		return e
+	case e.Op == OpParam:
 		if e.Type.Kind == value.Int && t.Kind == value.Dec {
 			t = model.Decimal(0)
 		}
@@ -44,7 +46,7 @@ func As(e *Expr, t model.Type) *Expr {
 
 // keepsOwnType says that an exact parameter is sent as it is, so that it is never rounded or wrapped.
 func keepsOwnType(param, t model.Type) bool {
-	return param.Kind == t.Kind && (t.Kind == value.Int || t.Kind == value.Dec)
+	return param.Kind == t.Kind && (t.Kind == value.Int && !t.IsUint64() || t.Kind == value.Dec)
 }
 
 func (e *Expr) isPath() bool { return e.Op == OpJSONPath && e.Type.Kind == value.JSON }

@@ -91,6 +91,9 @@ func node(op Op, t model.Type, args ...*Expr) *Expr {
 		e.size += a.size
 		e.depth = max(e.depth, a.depth+1)
 	}
+	if op == OpAdd || op == OpSub || op == OpMul {
+		e.depth++ // each takes a check for overflow on SQLite, and much of MariaDB's stack
+	}
 	return e.limited()
 }
 

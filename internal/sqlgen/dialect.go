@@ -28,7 +28,7 @@ type Dialect interface {
 	// Settings makes a statement independent of a session that is not ours.
 	Settings(statement string) string
 
-	// Template writes the operation of e, or is empty where the standard form serves.
+	// Template writes the operation of e, or is empty where the standard form serves. The only literal that it sees is NULL.
 	Template(e *expr.Expr) string
 	// Param gives a placeholder or NULL its type.
 	Param(t model.Type) string

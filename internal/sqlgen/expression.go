@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -78,6 +79,13 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 		return b.subquery()
 	case expr.OpEq, expr.OpNe, expr.OpSame:
 		return s.compare(e, s.compile(e.Args[0]), s.compile(e.Args[1]))
+	case expr.OpLike:
+		if pattern := e.Args[1]; pattern.Op == expr.OpParam {
+			f := s.placeholder(pattern)
+			f.param.pattern = true
+			return s.apply(e, s.compile(e.Args[0]), fill(s.Dialect.Param(pattern.Type), f))
+		}
+		fallthrough
 	default:
 		return s.apply(e, s.compileAll(e.Args)...)
 	}
@@ -218,7 +226,9 @@ func (c *compiler) constant(e *expr.Expr) *frag {
 	return fill(c.Dialect.Param(e.Type), c.placeholder(e))
 }
 
-func (c *compiler) null(t model.Type) *frag { return fill(c.Dialect.Param(t), text("NULL")) }
+func (c *compiler) null(t model.Type) *frag {
+	return fill(cmp.Or(c.Dialect.Template(expr.As(expr.Null(), t)), c.Dialect.Param(t)), text("NULL"))
+}
 
 func (c *compiler) placeholder(e *expr.Expr) *frag {
 	return &frag{param: &param{name: e.Name, typ: e.Type, slot: e.Slot, literal: e.Value}}

@@ -25,6 +25,7 @@ type param struct {
 	literal value.Value // NULL where the value comes from a slot or a list
 	slot    int
 	count   bool       // a number of rows
+	pattern bool       // of LIKE
 	list    *expr.List // the list of which this is the cell at index
 	index   int
 	packed  *expr.Expr // the In whose whole list this is
@@ -47,6 +48,9 @@ func (p *param) argument(d Dialect, values Values) (any, error) {
 	}
 	if n, _ := v.Int(); p.count && n < 0 {
 		return nil, fmt.Errorf("%s is not a number of rows", v)
+	}
+	if p.pattern {
+		v = value.OfString(expr.ClosePattern(v.Raw()))
 	}
 	return d.Encode(p.typ, v), nil
 }

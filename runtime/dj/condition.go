@@ -87,7 +87,7 @@ func In[R, V, S any](e Expr[R, V, S], values ...V) Cond[R] {
 
 // Like is met where e matches a pattern, in which % is any text, _ any character, and a backslash escapes.
 func Like[R any, V ~string, S any](e Expr[R, V, S], pattern string) Cond[R] {
-	return Cond[R](call("LIKE", typed.Ref(e), arg(expr.ClosePattern(pattern))))
+	return Cond[R](call("LIKE", typed.Ref(e), arg(pattern)))
 }
 
 // Regexp is met where e holds a match of a regular expression.

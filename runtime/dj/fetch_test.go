@@ -62,7 +62,9 @@ func TestQueriesThatShareAPlanKeepTheirOwnValues(t *testing.T) {
 			return dj.Gt(subject.Weight, dj.NewDecimal(digits, exponent))
 		}
 		param := func(v any) dj.Cond[colony.SubjectRow] { return dj.SQL(subject, "subject_id < :v", dj.Params{"v": v}) }
-		list := func(ids ...int) dj.Cond[colony.SubjectRow] { return dj.SQL(subject, "subject_id in (:v)", dj.Params{"v": ids}) }
+		list := func(ids ...int) dj.Cond[colony.SubjectRow] {
+			return dj.SQL(subject, "subject_id in (:v)", dj.Params{"v": ids})
+		}
 		twice := id(1)
 		for i, c := range []struct {
 			cond dj.Cond[colony.SubjectRow]
@@ -133,7 +135,7 @@ func TestAnInvalidQuerySendsNoSQL(t *testing.T) {
 		"zero value of a":            dj.Records(dj.Join(trial, session, dj.Link[behavior.TrialRow, behavior.SessionRow]{})),
 		"is of another query":        dj.Records(trial.Where(dj.Cond[behavior.TrialRow](dj.IsNull(session.Rig)))),
 		"colony.Cage.notes":          dj.Records(dj.NaturalJoin(subject, colony.Cage)),
-		"lacks (trial_id)":           dj.Records(dj.NaturalExtend(session, trial)),
+		"key attributes (trial_id)":  dj.Records(dj.NaturalExtend(session, trial)),
 		"behavior.Workshop":          dj.Records(session.Where(dj.Within(dj.KeyLink(session, behavior.Workshop), behavior.Workshop))),
 		"the same primary key":       dj.Records(dj.Union(mouse, session)),
 		"rt (float64) can be NULL":   dj.Records(trial.Where(dj.Gt(dj.NotNull(trial.RT), 0))),
@@ -141,8 +143,8 @@ func TestAnInvalidQuerySendsNoSQL(t *testing.T) {
 		"is bound twice":             dj.Records(dj.Project(trial, &r, dj.Into(&r.A, trial.RT), dj.Into(&r.A, trial.RT))),
 		"is not bound in this query": dj.Records(rt.Where(dj.IsNull(dj.NullField(&r, &r.B)))),
 		`did you mean "score"`:       dj.Records(trial.Where(dj.SQL(trial, "scor > 1"))),
-		"Session":                    dj.Records(trial.Where(dj.Filter(trial, "Session"))),
-		"session":                    dj.Records(trial.Where(dj.Filter(trial, `butler("session.operator = 'bob'")`))),
+		"cannot name a table":        dj.Records(trial.Where(dj.Filter(trial, "Session"))),
+		"may read only":              dj.Records(trial.Where(dj.Filter(trial, `butler("session.operator = 'bob'")`))),
 		"1 MiB":                      dj.Records(trial.Where(dj.SQL(trial, strings.Repeat(" ", 1<<20)+"correct"))),
 		"not a value":                dj.Records(trial.Where(dj.Match(trial, dj.Mapping{"score": struct{}{}}))),
 		"limit of 500000":            dj.Records(trial.Where(dj.Gt(huge, 0))),

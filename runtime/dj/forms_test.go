@@ -157,7 +157,7 @@ func projections() []equivalence {
 			formOf(behavior.Speeds.Where(dj.SQL(behavior.Speeds, "speed > 0 and points > 5"), dj.Matching(behavior.Speeds, ephys)))),
 		same(`Subject.proj('nickname', animal='subject_id', called='(nickname)')`, formOf(behavior.Animals), formOf(dj.Project(subject, &animal,
 			dj.Rename(&animal.Animal, subject.SubjectID), dj.Into(&animal.Nickname, subject.Nickname), dj.Rename(&animal.Called, subject.Nickname)))),
-		same(`Trial.proj(fast='(rt < 0.5) is true', size="if(score > 10, 'big', label)", year='round(x)')`, formOf(dj.Project(trial, &size, size.bindings(
+		same(`Trial.proj(fast='(rt < 0.5) is true', size="if(score > 10, 'big', label)", year='cast(x as signed)')`, formOf(dj.Project(trial, &size, size.bindings(
 			dj.Into(&size.Fast, dj.Bool(dj.Lt(trial.RT, 0.5))),
 			dj.Into(&size.Size, dj.If(dj.Gt(trial.Score, 10), dj.Const(trial, "big"), trial.Label)),
 			dj.Into(&size.Year, dj.Coalesce(dj.Int(trial.X), 0)))...))),

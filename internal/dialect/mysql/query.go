@@ -2,7 +2,6 @@ package mysql
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/expr"
@@ -31,10 +30,9 @@ func (d Dialect) Template(e *expr.Expr) string {
 			// A quotient has only four more decimals than its dividend.
 			return fmt.Sprintf("ROUND({0} * 1.%0*d / %s, %d)", model.MaxScale, 0, sqlgen.Divisor(e), e.Type.Scale)
 		}
-	case expr.OpAdd, expr.OpSub, expr.OpMul, expr.OpMod, expr.OpNeg, expr.OpAbs, expr.OpGreatest, expr.OpLeast:
-		isNull := func(a *expr.Expr) bool { return a.Op == expr.OpLiteral && a.Nullable }
-		if e.Type.Kind == value.Int && slices.ContainsFunc(e.Args, isNull) {
-			return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // a bare NULL would make it a float
+	case expr.OpLiteral:
+		if e.Type.Kind == value.Int {
+			return "CAST({0} AS SIGNED)" // a bare NULL would make arithmetic a float
 		}
 	case expr.OpIntDiv:
 		return "{0} DIV " + sqlgen.Divisor(e)
