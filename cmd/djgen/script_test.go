@@ -54,7 +54,7 @@ func runScripts(t *testing.T, e dbtest.Engine, files ...string) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"module": module, "exits": exits, "replace": replace, "age": age, "unchanged": unchanged,
+			"module": module, "exits": exits, "replace": edit, "age": age, "unchanged": unchanged,
 		},
 	})
 }
@@ -75,8 +75,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// replace FILE OLD NEW edits a file. \r and \n stand for those characters.
-func replace(ts *testscript.TestScript, _ bool, args []string) {
+// edit is replace FILE OLD NEW, which edits a file. \r and \n stand for those characters.
+func edit(ts *testscript.TestScript, _ bool, args []string) {
 	unescape := strings.NewReplacer(`\r`, "\r", `\n`, "\n").Replace
 	text, old := ts.ReadFile(args[0]), unescape(args[1])
 	if !strings.Contains(text, old) {
