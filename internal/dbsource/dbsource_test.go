@@ -102,7 +102,7 @@ func TestDeclareImportDeclareIsAFixedPoint(t *testing.T) {
 		wantVerified(t, original)
 		first, warnings := adopt(t, e, "top")
 		for _, w := range warnings {
-			if !strings.Contains(w, "top.namesake: warning: \"subject\" comes from") && !strings.Contains(w, "cannot declare the enum member") {
+			if !strings.Contains(w, "top.namesake: warning: \"subject\" comes from") {
 				t.Error(w)
 			}
 		}

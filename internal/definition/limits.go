@@ -63,10 +63,6 @@ func (r *resolver) checkPortable(a *model.Attribute) {
 	}
 	folded := map[string]string{}
 	for _, member := range a.Type.Members {
-		if len(member) > maxName {
-			r.faults.Warnf(a.Pos, "PostgreSQL cannot declare the enum member %s, which has more than %d bytes", diag.Quote(member), maxName)
-			return
-		}
 		if other, seen := folded[strings.ToLower(member)]; seen {
 			r.faults.Warnf(a.Pos, "MySQL's default collation cannot tell the enum members %s and %s apart", diag.Quote(other), diag.Quote(member))
 			return

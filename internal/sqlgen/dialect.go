@@ -32,6 +32,8 @@ type Dialect interface {
 	Template(e *expr.Expr) string
 	// Param gives a placeholder or NULL its type.
 	Param(t model.Type) string
+	// Crowded wraps each constant of a statement that already has very many.
+	Crowded() string
 	// Read turns a stored column into a value that behaves as any other of its kind.
 	Read(t model.Type) string
 	// Output prepares a column of the result, so that it arrives exactly.

@@ -223,7 +223,12 @@ func (c *compiler) constant(e *expr.Expr) *frag {
 	case e.Is(true) || e.Is(false):
 		return text(strings.ToUpper(e.Value.String()))
 	}
-	return fill(c.Dialect.Param(e.Type), c.placeholder(e))
+	const crowd = 500
+	f := fill(c.Dialect.Param(e.Type), c.placeholder(e))
+	if c.constants++; c.constants > crowd {
+		return fill(c.Dialect.Crowded(), f)
+	}
+	return f
 }
 
 func (c *compiler) null(t model.Type) *frag {

@@ -16,6 +16,7 @@ import (
 type compiler struct {
 	Target
 	tables    int
+	constants int
 	packLists bool // send every list as JSON, since the parameters would not fit
 	err       error
 }

@@ -146,6 +146,9 @@ func (Dialect) Param(t model.Type) string {
 	}
 }
 
+// Crowded leaves a constant as it is.
+func (Dialect) Crowded() string { return sqlgen.Same }
+
 // Read makes a year a number, since as a year it would equal 21 when it is 2021.
 func (Dialect) Read(t model.Type) string {
 	if t.Base == "year" {

@@ -174,6 +174,9 @@ func (Dialect) Param(t model.Type) string {
 	return "CAST({0} AS " + computedTypes[t.Kind] + ")"
 }
 
+// Crowded leaves a constant as it is.
+func (Dialect) Crowded() string { return sqlgen.Same }
+
 // Read makes text of an enum and of a padded char, and an interval of a time of day.
 func (d Dialect) Read(t model.Type) string {
 	if t.IsEnum() || t.Base == "char" || t.Kind == value.Duration {

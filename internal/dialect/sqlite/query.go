@@ -175,6 +175,9 @@ func jsonPath(t model.Type) string {
 // Param leaves a placeholder as it is.
 func (Dialect) Param(model.Type) string { return sqlgen.Same }
 
+// Crowded hides a constant from SQLite, which compares each with all before it.
+func (Dialect) Crowded() string { return "(SELECT {0})" }
+
 // Read leaves a column as it is.
 func (Dialect) Read(model.Type) string { return sqlgen.Same }
 
