@@ -1,33 +1,17 @@
 package dj_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log"
 
 	"github.com/djgen/djgen/example/gen/behavior"
 	"github.com/djgen/djgen/example/gen/colony"
-	"github.com/djgen/djgen/example/sample"
 	"github.com/djgen/djgen/runtime/dj"
-	"github.com/djgen/djgen/runtime/sqlite"
 )
 
-// scratchLab returns a database of the example's rows, for one example to change.
-func scratchLab() (context.Context, *dj.DB) {
-	ctx := context.Background()
-	db, err := sqlite.Open(ctx, "sqlite::memory:")
-	if err == nil {
-		err = errors.Join(dj.Declare(ctx, db, colony.Schema, behavior.Schema), sample.Insert(ctx, db))
-	}
-	if err != nil {
-		log.Panic(err)
-	}
-	return ctx, db
-}
-
 func ExampleUpdate() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	warmer := dj.Set(behavior.Session.Secondary.Temperature, dj.Some(20.5))
@@ -39,7 +23,7 @@ func ExampleUpdate() {
 }
 
 func ExampleUpdateWhere() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	s := behavior.Session
@@ -48,7 +32,7 @@ func ExampleUpdateWhere() {
 }
 
 func ExampleSet() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	weight, key := colony.Subject.Secondary.Weight, colony.SubjectKey{SubjectID: 1}
@@ -60,7 +44,7 @@ func ExampleSet() {
 }
 
 func ExampleSetExpr() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	s := behavior.Session
@@ -73,7 +57,7 @@ func ExampleSetExpr() {
 }
 
 func ExampleWholeTable() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	_, err := dj.Delete(ctx, db, behavior.Fit)
@@ -85,7 +69,7 @@ func ExampleWholeTable() {
 }
 
 func ExampleDelete() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	fmt.Println(dj.Delete(ctx, db, behavior.Trial.Where(dj.IsNull(behavior.Trial.RT))))
@@ -97,7 +81,7 @@ func ExampleDelete() {
 }
 
 func ExampleDeleteCascade() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	deleted, err := dj.DeleteCascade(ctx, db, colony.Subject.Where(dj.Eq(colony.Subject.SubjectID, 2)))
@@ -115,7 +99,7 @@ func ExampleDeleteCascade() {
 }
 
 func ExampleDryRun() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	rats := colony.Subject.Where(dj.Eq(colony.Subject.Species, colony.SubjectSpeciesRat))
@@ -127,7 +111,7 @@ func ExampleDryRun() {
 }
 
 func ExampleWithMasters() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	water := behavior.SessionReward.Where(dj.Eq(behavior.SessionReward.Reward, behavior.SessionRewardWater))
@@ -140,7 +124,7 @@ func ExampleWithMasters() {
 }
 
 func ExampleInsertFrom() {
-	ctx, db := scratchLab()
+	ctx, db := exampleLab()
 	defer db.Close()
 
 	// Copy the automatic fits into the curated run, where that has none yet.
