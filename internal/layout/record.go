@@ -68,7 +68,7 @@ func Count(ctx context.Context, db *engine.DB, q *algebra.Node) (n int64, err er
 
 // Stream yields each row and then any error, and closes rows. The layout is one for R.
 func Stream[R any](rows *engine.Rows, layout *Row, yield func(R, error) bool) {
-	defer rows.Close() //nolint:errcheck // Err is read below, unless the caller stops early
+	defer rows.Close()
 	reader := layout.Reader()
 	defer reader.Release()
 	var row, zero R

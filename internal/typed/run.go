@@ -17,7 +17,7 @@ func Read(ctx context.Context, db *engine.DB, r Request, next func() unsafe.Poin
 	if err != nil {
 		return err
 	}
-	defer rows.Close() //nolint:errcheck // Err is read below
+	defer rows.Close()
 	reader := plan.Row.Reader()
 	defer reader.Release()
 	reader.Keep = true

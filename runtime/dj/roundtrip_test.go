@@ -243,3 +243,21 @@ func TestInsertLeavesAttributesToTheirDefaults(t *testing.T) {
 		}
 	})
 }
+
+func TestLongStringsSortByMoreThanTheirStart(t *testing.T) {
+	var rows []kinds.EveryRow
+	for i, end := range []string{"c", "a", "b"} {
+		row := extremes[2]
+		row.ID, row.Essay = kinds.EveryID(i), strings.Repeat("🐭", 2047)+end
+		rows = append(rows, row)
+	}
+	eachConnection(t, kinds.Schema, func(t *testing.T, db *dj.DB) {
+		labtest.Must(t, dj.Insert(t.Context(), db, kinds.Every, rows))
+		sorted := kinds.Every.OrderBy(dj.Asc(kinds.Every.Essay))
+		for _, q := range []*dj.Query[kinds.EveryRow]{sorted, sorted.Limit(3, 0)} {
+			if ids, err := dj.Pluck(t.Context(), db, q, kinds.Every.ID); !slices.Equal(ids, []kinds.EveryID{1, 2, 0}) {
+				t.Errorf("the order is %v, %v", ids, err)
+			}
+		}
+	})
+}
