@@ -113,9 +113,13 @@ func (s subject) load(w world) {
 }
 
 func (s subject) try(c trial) error {
-	rows, err := s.verify(c.whole)
+	rows, err := s.verify(c.whole, true)
 	if err != nil || c.whole.err != nil {
 		return err
+	}
+	// A server runs a prepared statement again from what its optimizer made of it the first time.
+	if _, err := s.verify(c.whole, false); err != nil {
+		return fmt.Errorf("on its second run: %w", err)
 	}
 	if len(rows) > 0 {
 		if err := s.findsItself(c.whole, rows[c.row%len(rows)]); err != nil {
@@ -125,8 +129,8 @@ func (s subject) try(c trial) error {
 	if c.kept.err != nil {
 		return nil
 	}
-	kept, keptErr := s.verify(c.kept)
-	dropped, droppedErr := s.verify(c.dropped)
+	kept, keptErr := s.verify(c.kept, false)
+	dropped, droppedErr := s.verify(c.dropped, false)
 	if err := errors.Join(keptErr, droppedErr); err != nil {
 		return err
 	}
@@ -138,7 +142,7 @@ func (s subject) blame(c trial, otherwise error) (fault error) {
 	for _, root := range filter([]*tree{c.whole, c.kept, c.dropped}, func(t *tree) bool { return t != nil && !errors.Is(t.err, errOpen) }) {
 		root.walk(func(t *tree) {
 			if fault == nil {
-				_, fault = s.verify(t)
+				_, fault = s.verify(t, true)
 			}
 		})
 	}
@@ -149,7 +153,7 @@ func (s subject) blame(c trial, otherwise error) (fault error) {
 }
 
 // verify returns the rows of a query, if all about it is as the oracle says.
-func (s subject) verify(want *tree) ([]row, error) {
+func (s subject) verify(want *tree, count bool) ([]row, error) {
 	q, err := s.Catalog.Parse(want.text, query.Options{})
 	switch {
 	case want.err != nil && err != nil:
@@ -161,14 +165,19 @@ func (s subject) verify(want *tree) ([]row, error) {
 	}
 	rows, err := s.fetch(q)
 	if err == nil {
-		err = errors.Join(sameHeading(want.relation, q.Heading), sameRows(want.relation, rows), s.counts(q, len(rows)))
+		err = errors.Join(sameHeading(want.relation, q.Heading), sameRows(want.relation, rows))
+	}
+	if err == nil && count {
+		err = s.counts(q, len(rows))
 	}
 	return rows, s.explain(want.text, q, err)
 }
 
 func (s subject) explain(text string, q *algebra.Node, err error) error {
-	if err == nil {
+	if _, hasSQL := errors.AsType[*labtest.SQLError](err); err == nil {
 		return nil
+	} else if hasSQL {
+		return fmt.Errorf("%s\n%w", text, err)
 	}
 	if statement, failed := s.DB.Target().Select(q, q.Heading, 0); failed == nil {
 		return fmt.Errorf("%s\n%w\n%s", text, err, statement.SQL)

@@ -63,10 +63,13 @@ type world []*table
 func makeWorld(t *rapid.T) world {
 	d := dice{t}
 	var w world
-	usual := map[string]typ{}
+	usual, rows, plain := map[string]typ{}, 16, storedTypes[0]
+	if d.chance(25) { // larger tables get other plans
+		rows, plain.samples = 100, strings.Fields("-1 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 100 255")
+	}
 	for _, name := range names {
-		if usual[name] = pick(d, storedTypes); d.chance(20) {
-			usual[name] = storedTypes[0]
+		if usual[name] = pick(d, storedTypes); d.chance(15 + rows/3) {
+			usual[name] = plain
 		}
 	}
 	for i := range 7 {
@@ -91,7 +94,7 @@ func makeWorld(t *rapid.T) world {
 		next.lines = append(next.lines, "---")
 		section(false, d.below(3), 1+d.below(3))
 		if i == 0 || !d.chance(8) {
-			next.fill(4 + d.below(16))
+			next.fill(4 + d.below(rows))
 		}
 		w = append(w, next)
 	}
