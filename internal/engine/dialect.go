@@ -43,6 +43,8 @@ type Dialect interface {
 type Traits struct {
 	// AlwaysPrepare says that the driver rounds or interpolates values unless a statement is prepared.
 	AlwaysPrepare bool
+	// RunsOnce, if set, reports whether the server can be trusted only with the first run of a prepared statement.
+	RunsOnce func(statement string) bool
 	// OneWriter says that the database has a single write lock, so writers had better queue.
 	OneWriter bool
 	// ReadersBlock says that an open stream may keep a write on another connection waiting.

@@ -183,7 +183,8 @@ func (db *DB) run(ctx context.Context, on runner, c *call) error {
 
 // prepare returns a statement for the caller to release, or nil where the text should run as it is.
 func (db *DB) prepare(ctx context.Context, on runner, c *call) (*prepared, error) {
-	switch keep := db.options.Statements >= 0 && !c.once && len(c.text) <= longestKept; {
+	once := c.once || len(c.text) > longestKept || db.traits.RunsOnce != nil && db.traits.RunsOnce(c.text)
+	switch keep := db.options.Statements >= 0 && !once; {
 	case c.plain, !keep && !db.traits.AlwaysPrepare:
 		return nil, nil //nolint:nilnil // no statement is an answer
 	case keep && db.scope != nil:

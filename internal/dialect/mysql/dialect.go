@@ -59,7 +59,7 @@ func (Dialect) Encode(_ model.Type, v value.Value) any {
 
 // Traits describes the engine. Its text protocol rounds a float to six digits.
 func (d Dialect) Traits() engine.Traits {
-	return engine.Traits{AlwaysPrepare: true, DDLCommits: true, CountsChanges: d.Foreign, BatchParams: 4096}
+	return engine.Traits{AlwaysPrepare: true, RunsOnce: runsOnce, DDLCommits: true, CountsChanges: d.Foreign, BatchParams: 4096}
 }
 
 // CheckSession accepts any session, since Settings overrides it.

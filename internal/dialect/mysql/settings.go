@@ -20,20 +20,49 @@ func assignments() (all []string) {
 
 // MariaDB runs the first comment and MySQL the second. Each skips the other's.
 var (
-	forMariaDB = "/*M! SET STATEMENT " + strings.Join(assignments(), ", ") + " FOR */ "
+	forMariaDB = setStatement(assignments())
 	forMySQL   = " /*+ SET_VAR(" + strings.Join(assignments(), ") SET_VAR(") + ") */"
 )
 
-// Settings makes a statement independent of a session that is the application's.
+// derivedTable ends a subquery in FROM. No other text can hold it, since values are bound and names have no spaces.
+const derivedTable = ") AS t"
+
+// precautions keeps MariaDB from computing a grouped derived table piece by piece,
+// which loses rows where the table is matched with <=> or beside a semijoin.
+func precautions(statement string) []string {
+	if strings.Contains(statement, derivedTable) && strings.Contains(statement, " GROUP BY ") {
+		return []string{"optimizer_switch='split_materialized=off'"}
+	}
+	return nil
+}
+
+// runsOnce reports whether a statement has both a derived table and another subquery.
+// When such a prepared statement runs again, MariaDB may no longer find the table's columns.
+func runsOnce(statement string) bool {
+	derived := strings.Count(statement, derivedTable)
+	return derived > 0 && strings.Count(statement, "(SELECT ") > derived
+}
+
+// Settings makes a statement independent of a session that is the application's, and of the server's known faults.
 func (d Dialect) Settings(statement string) string {
-	if !d.Foreign {
+	extra := precautions(statement)
+	if !d.Foreign && extra == nil {
 		return statement
 	}
 	end := verbEnd(statement)
-	if end < 0 {
+	switch {
+	case end < 0:
 		return statement
+	case !d.Foreign:
+		return setStatement(extra) + statement
+	case extra != nil:
+		return setStatement(append(assignments(), extra...)) + statement[:end] + forMySQL + statement[end:]
 	}
 	return forMariaDB + statement[:end] + forMySQL + statement[end:]
+}
+
+func setStatement(assignments []string) string {
+	return "/*M! SET STATEMENT " + strings.Join(assignments, ", ") + " FOR */ "
 }
 
 // verbEnd returns where the verb of the main statement ends, which is where a hint goes, or -1.

@@ -21,3 +21,23 @@ func TestTheHintFollowsTheMainVerb(t *testing.T) {
 		}
 	}
 }
+
+func TestPrecautionsApplyOnlyWhereMariaDBNeedsThem(t *testing.T) {
+	for _, test := range []struct {
+		statement     string
+		unsplit, once bool
+	}{
+		{"SELECT 1 FROM a AS t1 WHERE EXISTS (SELECT 1 FROM b AS t2) GROUP BY t1.x", false, false},
+		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 LIMIT 1) AS t2", false, false},
+		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 GROUP BY t1.x) AS t2", true, false},
+		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 LIMIT 1) AS t2 WHERE EXISTS (SELECT 1 FROM b AS t3)", false, true},
+	} {
+		for _, d := range []Dialect{{}, {Foreign: true}} {
+			got := d.Settings(test.statement)
+			if strings.Contains(got, "split_materialized=off") != test.unsplit || strings.Contains(got, "time_zone") != d.Foreign ||
+				d.Traits().RunsOnce(got) != test.once {
+				t.Errorf("%s became %s, and runs once: %t", test.statement, got, d.Traits().RunsOnce(got))
+			}
+		}
+	}
+}
