@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/djgen/djgen/internal/expr"
 )
 
 // block is one SELECT. Operators merge into it for as long as that keeps their meaning.
@@ -32,6 +34,31 @@ type column struct {
 	frag    *frag
 	plain   bool // a stored column, which an outer join makes NULL
 	size    int  // of its expression, once the server has merged all subqueries
+	reads   reading
+}
+
+// reading says what an expression takes from a grouped block.
+type reading uint8
+
+const (
+	groupKeys reading = 1 << iota
+	aggregates
+)
+
+// reads says what e takes from the attributes of a grouped block.
+func (s scope) reads(e *expr.Expr) (r reading) {
+	e.Any(func(part *expr.Expr) bool {
+		if part.Op == expr.OpColumn {
+			r |= s[part.Name].reads
+		}
+		if part.Sub != nil {
+			for _, term := range part.Sub.On {
+				r |= s.reads(term.Args[0])
+			}
+		}
+		return r == groupKeys|aggregates
+	})
+	return r
 }
 
 func (c *column) get() *frag {
@@ -113,7 +140,7 @@ func (b *block) sql() *frag {
 	if len(b.where) > 0 {
 		parts = append(parts, text(" WHERE "), connect(b.where, "AND"))
 	}
-	if len(b.groupBy) > 0 {
+	if b.grouped && len(b.groupBy) > 0 {
 		parts = append(parts, text(" GROUP BY "), joined(b.groupBy, ", "))
 	}
 	if len(b.having) > 0 {

@@ -3,6 +3,7 @@ package sqlgen
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/algebra"
@@ -36,7 +37,7 @@ func (s *rowScope) column(e *expr.Expr) *column {
 		s.fail(fmt.Errorf("%w: its computed attributes expand past the limit of %d operations", expr.ErrTooLarge, expr.MaxSize))
 		return &column{frag: text("NULL")}
 	}
-	return &column{size: size, compile: func() *frag { return s.compile(e) }}
+	return &column{size: size, reads: s.columns.reads(e), compile: func() *frag { return s.compile(e) }}
 }
 
 func (s *rowScope) compile(e *expr.Expr) *frag {
@@ -70,7 +71,7 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 	case expr.OpIn:
 		return s.in(e)
 	case expr.OpExists:
-		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
+		b := s.correlated(e.Sub, s.searched(e.Sub))
 		b.selected = []*frag{text("1")}
 		return sequence(text("EXISTS "), b.subquery())
 	case expr.OpLookup:
@@ -131,6 +132,18 @@ func (c *compiler) matches(on []*expr.Expr, left, right scope) []*frag {
 	return terms
 }
 
+// searched opens the operand of a semijoin. Duplicates do no harm there, so it is not grouped for the sake of its key.
+func (c *compiler) searched(sub *expr.Subquery) *block {
+	b := c.query(sub.From.(*algebra.Node))
+	if len(b.groupBy) > 0 && b.having == nil && b.tail == nil {
+		b.grouped = slices.ContainsFunc(sub.On, func(term *expr.Expr) bool { return b.columns.reads(term.Args[1])&aggregates != 0 })
+	}
+	if b.closed() {
+		return c.wrap(b)
+	}
+	return b
+}
+
 func (s *rowScope) correlated(sub *expr.Subquery, b *block) *block {
 	b.where = append(s.matches(sub.On, s.columns, b.columns), b.where...)
 	return b
@@ -151,7 +164,7 @@ func (s *rowScope) filter(e *expr.Expr) *frag {
 	if from.Op == algebra.OpTable || from.Op == algebra.OpProject && from.Left.Op == algebra.OpTable {
 		return s.compile(e)
 	}
-	b := s.open(from)
+	b := s.searched(e.Sub)
 	inner := s.over(b.columns)
 	var row []*frag
 	for _, term := range e.Sub.On {

@@ -127,18 +127,31 @@ func needsRows(e *expr.Expr) bool {
 	})
 }
 
+// restrict applies each term as early as it can. HAVING gets only those that read nothing but aggregates,
+// since MariaDB cannot find a column there if another table's has the same name.
 func (c *compiler) restrict(n *algebra.Node) *block {
 	b := c.query(n.Left)
-	if b.tail != nil || b.grouped && needsRows(n.Cond) {
+	if b.tail != nil {
 		b = c.wrap(b)
 	}
+	var later []*expr.Expr
 	rows := c.over(b.columns)
 	for _, term := range expr.Conjuncts(n.Cond) {
-		if b.grouped {
-			b.having = append(b.having, rows.compile(term))
-		} else {
+		switch reads := b.columns.reads(term); {
+		case !b.grouped || reads == groupKeys:
 			b.where = append(b.where, rows.filter(term))
+		case reads&groupKeys == 0 && !needsRows(term):
+			b.having = append(b.having, rows.compile(term))
+		default:
+			later = append(later, term)
 		}
+	}
+	if len(later) > 0 {
+		b = c.wrap(b)
+		rows = c.over(b.columns)
+	}
+	for _, term := range later {
+		b.where = append(b.where, rows.filter(term))
 	}
 	return b
 }
@@ -221,7 +234,7 @@ func (c *compiler) groupRows(n *algebra.Node) *block {
 	carried := len(n.Heading) - len(n.Exprs)
 	for _, a := range n.Heading[:carried] {
 		// The key determines these, so grouping by them too changes nothing, and satisfies every server.
-		b.columns[a.Name] = &column{size: outside[a.Name].size, compile: func() *frag {
+		b.columns[a.Name] = &column{size: outside[a.Name].size, reads: groupKeys, compile: func() *frag {
 			f := outside[a.Name].get()
 			b.group(f)
 			return f
@@ -229,7 +242,8 @@ func (c *compiler) groupRows(n *algebra.Node) *block {
 	}
 	rows := c.over(inside)
 	for i, e := range n.Exprs {
-		b.columns[n.Heading[carried+i].Name] = rows.column(e)
+		result := rows.column(e)
+		result.reads, b.columns[n.Heading[carried+i].Name] = aggregates, result
 	}
 	return b
 }
@@ -261,11 +275,11 @@ func (c *compiler) union(n *algebra.Node) *block {
 	}
 	for _, a := range n.Heading {
 		if a.Key {
-			b.columns[a.Name] = &column{frag: stack(a.Name, nil), size: 1}
+			b.columns[a.Name] = &column{frag: stack(a.Name, nil), size: 1, reads: groupKeys}
 			b.group(b.columns[a.Name].frag)
 			continue
 		}
-		b.columns[a.Name] = &column{size: 1, compile: func() *frag {
+		b.columns[a.Name] = &column{size: 1, reads: aggregates, compile: func() *frag {
 			stackedColumn := &column{frag: stack(a.Name, c.null(a.Type))}
 			return c.over(scope{a.Name: stackedColumn}).compile(expr.Only(a.Expr()))
 		}}

@@ -1,0 +1,45 @@
+package sqlgen_test
+
+import (
+	"testing"
+
+	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/labtest"
+)
+
+func TestMain(m *testing.M) { dbtest.Main(m) }
+
+const samples = `
+schema: samples
+tables:
+  Item:
+    tier: lookup
+    definition: |
+      id : int32
+      ---
+      size = null : int32
+      index (size)
+    contents: [[1, null], [2, 5], [3, null], [4, 5], [5, 6], [6, 7]]
+`
+
+// Each query is one that some server got wrong in its plainest SQL.
+func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		lab := labtest.New(t, e, samples)
+		for _, test := range []struct {
+			name, query string
+			rows        int
+		}{
+			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", 2},
+			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
+			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
+			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
+		} {
+			for run := range 3 {
+				if rows, err := lab.Query(t, test.query); err != nil || len(rows) != test.rows {
+					t.Errorf("%s, run %d: %d rows (%v), want %d", test.name, run+1, len(rows), err, test.rows)
+				}
+			}
+		}
+	})
+}
