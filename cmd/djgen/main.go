@@ -16,6 +16,9 @@ import (
 	"strings"
 	"syscall"
 
+	"golang.org/x/tools/go/analysis/unitchecker"
+
+	"github.com/djgen/djgen/gen/vet"
 	"github.com/djgen/djgen/internal/diag"
 )
 
@@ -32,6 +35,7 @@ var commands = []command{
 	{"init", "", "write djgen.yaml, a first schema and the go:generate line", 0, 0, setupInit},
 	{"generate", "", "write the Go packages", 0, 0, setupGenerate},
 	{"check", "", "fail with a diff if the generated code is not current", 0, 0, setupCheck},
+	{"vet", "[PACKAGE...]", "find mistakes in queries that the compiler cannot", 0, -1, setupVet},
 	{"describe", "EXPR", "print the heading of a query", 1, 1, setupDescribe},
 	{"sql", "EXPR", "print the SQL of a query, and its arguments", 1, 1, setupSQL},
 	{"query", "EXPR", "run a query", 1, 1, setupQuery},
@@ -51,6 +55,9 @@ type wrongCall struct{ error }
 func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
 
 func main() {
+	if calledByGoVet(os.Args[1:]) {
+		unitchecker.Main(vet.Analyzer)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	os.Exit(exitCode(run(ctx, os.Args[1:])))

@@ -144,14 +144,24 @@ func (e *Entity) fill(t reflect.Type, p unsafe.Pointer, attributes map[string]Re
 			e.fill(field.Type, at, attributes)
 		case name != "":
 			if attributes[name].t == nil {
-				attributes[name] = Ref{&term{op: opAttr, name: name, more: &more{id: ids.Add(1), entity: e}}}
+				attributes[name] = e.Attribute(name)
 			}
 			*(*Ref)(at) = attributes[name]
 		case link != "":
-			parent, names := ParseLink(link)
-			*(*Ref)(at) = Ref{&term{op: opLink, name: parent, more: &more{id: ids.Add(1), names: names}}}
+			*(*Ref)(at) = Link(link)
 		}
 	}
+}
+
+// Attribute records an attribute of the entity.
+func (e *Entity) Attribute(name string) Ref {
+	return Ref{&term{op: opAttr, name: name, more: &more{id: ids.Add(1), entity: e}}}
+}
+
+// Link records the link that a tag describes.
+func Link(tag string) Ref {
+	parent, names := ParseLink(tag)
+	return Ref{&term{op: opLink, name: parent, more: &more{id: ids.Add(1), names: names}}}
 }
 
 // LinkTag describes a link: the parent's full name, then the attributes that hold its key.

@@ -55,6 +55,11 @@ func rowsToChange(db *engine.DB, q Ref, byKey bool, exprs ...Ref) (write.Rows, B
 	if db == nil {
 		return write.Rows{}, Bound{}, engine.ErrOffline
 	}
+	return Changeable(q, byKey, exprs...)
+}
+
+// Changeable is the check of a query to update or delete, which needs no database.
+func Changeable(q Ref, byKey bool, exprs ...Ref) (write.Rows, Bound, error) {
 	bound, err := Bind(q, true, exprs...)
 	if err != nil {
 		return write.Rows{}, bound, Refused(err)
