@@ -1,6 +1,7 @@
 package vet
 
 import (
+	"encoding/json"
 	"go/ast"
 	"go/types"
 	"maps"
@@ -16,6 +17,10 @@ type knowledge struct{ Packages []*summary }
 
 func (*knowledge) AFact()         {}
 func (*knowledge) String() string { return "queries" }
+
+// A fact must always encode to the same bytes, and gob does not sort a map.
+func (k *knowledge) GobEncode() ([]byte, error)  { return json.Marshal(k.Packages) }
+func (k *knowledge) GobDecode(data []byte) error { return json.Unmarshal(data, &k.Packages) }
 
 // summary is what other packages need to know of one.
 type summary struct {

@@ -50,7 +50,7 @@ type node struct {
 }
 
 // largestTree bounds the size of a fact, in which nodes that are shared are written out.
-const largestTree = 5000
+const largestTree = 2000
 
 func (c *checker) newNode(kind nodeKind, e ast.Expr, name string, args ...*node) *node {
 	n := &node{Kind: kind, Name: name, Args: args, Type: staticOf(c.TypesInfo.TypeOf(e)), syntax: e, size: 1}
