@@ -18,6 +18,7 @@ func (w *writer) entityFile(e *entity) *jen.File {
 		w.queryValue(e)
 	}
 	w.holderType(e)
+	w.fieldTypes(e)
 	w.rowTypes(e)
 	for _, t := range e.types {
 		w.namedType(t)
@@ -121,21 +122,33 @@ func (w *writer) holderType(e *entity) {
 		}
 		g.Line()
 		w.attributes(g, e, "Expr", h)
-		if len(e.links) > 0 {
+		if e.linksType != "" {
 			g.Line().Add(comment("To has a link to each table whose key a row carries.", ""))
-			g.Id("To").StructFunc(func(g *jen.Group) {
-				for _, l := range e.links {
-					parent := w.tables[l.Table]
-					g.Id(l.name).Qual(djPath, "Link").Types(jen.Id(e.row), w.qualified(parent, parent.row)).
-						Tag(map[string]string{"link": typed.LinkTag(l.Reference)})
-				}
-			})
+			g.Id("To").Id(e.linksType)
 		}
-		if secondary := h[len(h.Key()):]; e.table != nil && len(secondary) > 0 {
+		if e.secondaryType != "" {
 			g.Line().Add(comment("Secondary has the attributes that an update can assign to.", ""))
-			g.Id("Secondary").StructFunc(func(g *jen.Group) { w.attributes(g, e, "Secondary", secondary) })
+			g.Id("Secondary").Id(e.secondaryType)
 		}
 	})
+}
+
+// fieldTypes names the types of To and Secondary, or the compiler would spell them out in a message about a missing field.
+func (w *writer) fieldTypes(e *entity) {
+	if e.linksType != "" {
+		w.doc(e.linksType+" has the links of "+e.name+".", "")
+		w.Type().Id(e.linksType).StructFunc(func(g *jen.Group) {
+			for _, l := range e.links {
+				parent := w.tables[l.Table]
+				g.Id(l.name).Qual(djPath, "Link").Types(jen.Id(e.row), w.qualified(parent, parent.row)).
+					Tag(map[string]string{"link": typed.LinkTag(l.Reference)})
+			}
+		})
+	}
+	if h := e.node.Heading; e.secondaryType != "" {
+		w.doc(e.secondaryType+" has the attributes of "+e.name+" that are not in its key.", "")
+		w.Type().Id(e.secondaryType).StructFunc(func(g *jen.Group) { w.attributes(g, e, "Secondary", h[len(h.Key()):]) })
+	}
 }
 
 func (w *writer) attributes(g *jen.Group, e *entity, kind string, attributes algebra.Heading) {

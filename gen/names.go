@@ -79,6 +79,14 @@ func (p *plan) namePackage(pkg *goPackage) {
 		}
 	}
 	p.overrides.settleExported(scope, members)
+	for _, e := range pkg.entities {
+		if len(e.links) > 0 {
+			e.linksType = scope.Take(e.name + "Links")
+		}
+		if h := e.node.Heading; e.table != nil && len(h.Key()) < len(h) {
+			e.secondaryType = scope.Take(e.name + "Secondary")
+		}
+	}
 }
 
 func hasNamedType(a *model.Attribute) bool {

@@ -35,11 +35,12 @@ type entity struct {
 	node  *algebra.Node
 	uses  []*entity // parents and the master, or what the query names
 
-	name, row, key, holder string // the value, and its three types
-	file                   string
-	fields                 []string // for each attribute
-	links                  []link
-	types                  []*namedType
+	name, row, key, holder   string // the value, and its three types
+	linksType, secondaryType string // of the fields To and Secondary, where it has them
+	file                     string
+	fields                   []string // for each attribute
+	links                    []link
+	types                    []*namedType
 }
 
 type link struct {

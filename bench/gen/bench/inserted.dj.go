@@ -44,15 +44,18 @@ type InsertedTable struct {
 	Taken   dj.Expr[InsertedRow, time.Time, time.Time]       `attr:"taken"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Probe   dj.Secondary[InsertedRow, int32, int32]               `attr:"probe"`
-		Channel dj.Secondary[InsertedRow, int16, int16]               `attr:"channel"`
-		Label   dj.Secondary[InsertedRow, string, string]             `attr:"label"`
-		Kind    dj.Secondary[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
-		Gain    dj.Secondary[InsertedRow, float64, float64]           `attr:"gain"`
-		Depth   dj.Secondary[InsertedRow, float64, dj.Null[float64]]  `attr:"depth"`
-		Taken   dj.Secondary[InsertedRow, time.Time, time.Time]       `attr:"taken"`
-	}
+	Secondary InsertedSecondary
+}
+
+// InsertedSecondary has the attributes of Inserted that are not in its key.
+type InsertedSecondary struct {
+	Probe   dj.Secondary[InsertedRow, int32, int32]               `attr:"probe"`
+	Channel dj.Secondary[InsertedRow, int16, int16]               `attr:"channel"`
+	Label   dj.Secondary[InsertedRow, string, string]             `attr:"label"`
+	Kind    dj.Secondary[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
+	Gain    dj.Secondary[InsertedRow, float64, float64]           `attr:"gain"`
+	Depth   dj.Secondary[InsertedRow, float64, dj.Null[float64]]  `attr:"depth"`
+	Taken   dj.Secondary[InsertedRow, time.Time, time.Time]       `attr:"taken"`
 }
 
 // InsertedRow is a row of Inserted.

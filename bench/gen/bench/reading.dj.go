@@ -44,15 +44,18 @@ type ReadingTable struct {
 	Taken   dj.Expr[ReadingRow, time.Time, time.Time]      `attr:"taken"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Probe   dj.Secondary[ReadingRow, int32, int32]              `attr:"probe"`
-		Channel dj.Secondary[ReadingRow, int16, int16]              `attr:"channel"`
-		Label   dj.Secondary[ReadingRow, string, string]            `attr:"label"`
-		Kind    dj.Secondary[ReadingRow, ReadingKind, ReadingKind]  `attr:"kind"`
-		Gain    dj.Secondary[ReadingRow, float64, float64]          `attr:"gain"`
-		Depth   dj.Secondary[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
-		Taken   dj.Secondary[ReadingRow, time.Time, time.Time]      `attr:"taken"`
-	}
+	Secondary ReadingSecondary
+}
+
+// ReadingSecondary has the attributes of Reading that are not in its key.
+type ReadingSecondary struct {
+	Probe   dj.Secondary[ReadingRow, int32, int32]              `attr:"probe"`
+	Channel dj.Secondary[ReadingRow, int16, int16]              `attr:"channel"`
+	Label   dj.Secondary[ReadingRow, string, string]            `attr:"label"`
+	Kind    dj.Secondary[ReadingRow, ReadingKind, ReadingKind]  `attr:"kind"`
+	Gain    dj.Secondary[ReadingRow, float64, float64]          `attr:"gain"`
+	Depth   dj.Secondary[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
+	Taken   dj.Secondary[ReadingRow, time.Time, time.Time]      `attr:"taken"`
 }
 
 // ReadingRow is a row of Reading.

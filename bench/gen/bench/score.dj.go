@@ -35,17 +35,23 @@ type ScoreTable struct {
 	Score     dj.Expr[ScoreRow, float64, float64]     `attr:"score"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Run     dj.Link[ScoreRow, RunRow]     `link:"bench.Run(run)"`
-		Trial   dj.Link[ScoreRow, TrialRow]   `link:"bench.Trial(subject_id,session_id,trial_id)"`
-		Session dj.Link[ScoreRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
-		Subject dj.Link[ScoreRow, SubjectRow] `link:"bench.Subject(subject_id)"`
-	}
+	To ScoreLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Score dj.Secondary[ScoreRow, float64, float64] `attr:"score"`
-	}
+	Secondary ScoreSecondary
+}
+
+// ScoreLinks has the links of Score.
+type ScoreLinks struct {
+	Run     dj.Link[ScoreRow, RunRow]     `link:"bench.Run(run)"`
+	Trial   dj.Link[ScoreRow, TrialRow]   `link:"bench.Trial(subject_id,session_id,trial_id)"`
+	Session dj.Link[ScoreRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
+	Subject dj.Link[ScoreRow, SubjectRow] `link:"bench.Subject(subject_id)"`
+}
+
+// ScoreSecondary has the attributes of Score that are not in its key.
+type ScoreSecondary struct {
+	Score dj.Secondary[ScoreRow, float64, float64] `attr:"score"`
 }
 
 // ScoreRow is a row of Score.

@@ -33,14 +33,20 @@ type SessionTable struct {
 	Rig       dj.Expr[SessionRow, string, string]       `attr:"rig"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[SessionRow, SubjectRow] `link:"bench.Subject(subject_id)"`
-	}
+	To SessionLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Rig dj.Secondary[SessionRow, string, string] `attr:"rig"`
-	}
+	Secondary SessionSecondary
+}
+
+// SessionLinks has the links of Session.
+type SessionLinks struct {
+	Subject dj.Link[SessionRow, SubjectRow] `link:"bench.Subject(subject_id)"`
+}
+
+// SessionSecondary has the attributes of Session that are not in its key.
+type SessionSecondary struct {
+	Rig dj.Secondary[SessionRow, string, string] `attr:"rig"`
 }
 
 // SessionRow is a row of Session.

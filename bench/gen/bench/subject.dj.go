@@ -30,9 +30,12 @@ type SubjectTable struct {
 	Species   dj.Expr[SubjectRow, string, string]       `attr:"species"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Species dj.Secondary[SubjectRow, string, string] `attr:"species"`
-	}
+	Secondary SubjectSecondary
+}
+
+// SubjectSecondary has the attributes of Subject that are not in its key.
+type SubjectSecondary struct {
+	Species dj.Secondary[SubjectRow, string, string] `attr:"species"`
 }
 
 // SubjectRow is a row of Subject.

@@ -36,16 +36,22 @@ type TrialTable struct {
 	RT        dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[TrialRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
-		Subject dj.Link[TrialRow, SubjectRow] `link:"bench.Subject(subject_id)"`
-	}
+	To TrialLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Contrast dj.Secondary[TrialRow, float64, float64]          `attr:"contrast"`
-		RT       dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
-	}
+	Secondary TrialSecondary
+}
+
+// TrialLinks has the links of Trial.
+type TrialLinks struct {
+	Session dj.Link[TrialRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
+	Subject dj.Link[TrialRow, SubjectRow] `link:"bench.Subject(subject_id)"`
+}
+
+// TrialSecondary has the attributes of Trial that are not in its key.
+type TrialSecondary struct {
+	Contrast dj.Secondary[TrialRow, float64, float64]          `attr:"contrast"`
+	RT       dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
 }
 
 // TrialRow is a row of Trial.

@@ -41,12 +41,15 @@ type FastTrialsQuery struct {
 	N           dj.Expr[FastTrialsRow, int64, int64]              `attr:"n"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[FastTrialsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[FastTrialsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[FastTrialsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[FastTrialsRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To FastTrialsLinks
+}
+
+// FastTrialsLinks has the links of FastTrials.
+type FastTrialsLinks struct {
+	Session  dj.Link[FastTrialsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[FastTrialsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[FastTrialsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[FastTrialsRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // FastTrialsRow is a row of FastTrials.

@@ -37,16 +37,22 @@ type FitTable struct {
 	Threshold dj.Expr[FitRow, float64, float64] `attr:"threshold"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Run     dj.Link[FitRow, RunRow]            `link:"behavior.Run(run)"`
-		Session dj.Link[FitRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[FitRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To FitLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Threshold dj.Secondary[FitRow, float64, float64] `attr:"threshold"`
-	}
+	Secondary FitSecondary
+}
+
+// FitLinks has the links of Fit.
+type FitLinks struct {
+	Run     dj.Link[FitRow, RunRow]            `link:"behavior.Run(run)"`
+	Session dj.Link[FitRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[FitRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// FitSecondary has the attributes of Fit that are not in its key.
+type FitSecondary struct {
+	Threshold dj.Secondary[FitRow, float64, float64] `attr:"threshold"`
 }
 
 // FitRow is a row of Fit.

@@ -34,9 +34,12 @@ type RigTable struct {
 	Room dj.Expr[RigRow, string, string]     `attr:"room"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Room dj.Secondary[RigRow, string, string] `attr:"room"`
-	}
+	Secondary RigSecondary
+}
+
+// RigSecondary has the attributes of Rig that are not in its key.
+type RigSecondary struct {
+	Room dj.Secondary[RigRow, string, string] `attr:"room"`
 }
 
 // RigRow is a row of Rig.

@@ -48,20 +48,26 @@ type SessionTable struct {
 	Notes       dj.Expr[SessionRow, string, string]            `attr:"notes"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject  dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[SessionRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[SessionRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To SessionLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Started     dj.Secondary[SessionRow, time.Time, time.Time]                   `attr:"started"`
-		Operator    dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-		Rig         dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-		Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]]              `attr:"temperature"`
-		Notes       dj.Secondary[SessionRow, string, string]                         `attr:"notes"`
-	}
+	Secondary SessionSecondary
+}
+
+// SessionLinks has the links of Session.
+type SessionLinks struct {
+	Subject  dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[SessionRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[SessionRow, RigRow]            `link:"behavior.Rig(rig)"`
+}
+
+// SessionSecondary has the attributes of Session that are not in its key.
+type SessionSecondary struct {
+	Started     dj.Secondary[SessionRow, time.Time, time.Time]                   `attr:"started"`
+	Operator    dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
+	Rig         dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
+	Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]]              `attr:"temperature"`
+	Notes       dj.Secondary[SessionRow, string, string]                         `attr:"notes"`
 }
 
 // SessionRow is a row of Session.

@@ -37,15 +37,21 @@ type SessionRewardTable struct {
 	Volume dj.Expr[SessionRewardRow, dj.Decimal, dj.Decimal] `attr:"volume"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[SessionRewardRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[SessionRewardRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To SessionRewardLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Volume dj.Secondary[SessionRewardRow, dj.Decimal, dj.Decimal] `attr:"volume"`
-	}
+	Secondary SessionRewardSecondary
+}
+
+// SessionRewardLinks has the links of SessionReward.
+type SessionRewardLinks struct {
+	Session dj.Link[SessionRewardRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[SessionRewardRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// SessionRewardSecondary has the attributes of SessionReward that are not in its key.
+type SessionRewardSecondary struct {
+	Volume dj.Secondary[SessionRewardRow, dj.Decimal, dj.Decimal] `attr:"volume"`
 }
 
 // SessionRewardRow is a row of SessionReward.

@@ -46,18 +46,24 @@ type TrialTable struct {
 	LickTimes dj.Expr[TrialRow, blob.Blob, dj.Null[blob.Blob]] `attr:"lick_times"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To TrialLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Contrast  dj.Secondary[TrialRow, float64, float64]              `attr:"contrast"`
-		Correct   dj.Secondary[TrialRow, bool, bool]                    `attr:"correct"`
-		RT        dj.Secondary[TrialRow, float64, dj.Null[float64]]     `attr:"rt"`
-		LickTimes dj.Secondary[TrialRow, blob.Blob, dj.Null[blob.Blob]] `attr:"lick_times"`
-	}
+	Secondary TrialSecondary
+}
+
+// TrialLinks has the links of Trial.
+type TrialLinks struct {
+	Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// TrialSecondary has the attributes of Trial that are not in its key.
+type TrialSecondary struct {
+	Contrast  dj.Secondary[TrialRow, float64, float64]              `attr:"contrast"`
+	Correct   dj.Secondary[TrialRow, bool, bool]                    `attr:"correct"`
+	RT        dj.Secondary[TrialRow, float64, dj.Null[float64]]     `attr:"rt"`
+	LickTimes dj.Secondary[TrialRow, blob.Blob, dj.Null[blob.Blob]] `attr:"lick_times"`
 }
 
 // TrialRow is a row of Trial.

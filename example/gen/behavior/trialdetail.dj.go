@@ -42,13 +42,16 @@ type TrialDetailQuery struct {
 	Species     dj.Expr[TrialDetailRow, colony.SubjectSpecies, colony.SubjectSpecies] `attr:"species"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Trial    dj.Link[TrialDetailRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-		Session  dj.Link[TrialDetailRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[TrialDetailRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[TrialDetailRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[TrialDetailRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To TrialDetailLinks
+}
+
+// TrialDetailLinks has the links of TrialDetail.
+type TrialDetailLinks struct {
+	Trial    dj.Link[TrialDetailRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	Session  dj.Link[TrialDetailRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[TrialDetailRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[TrialDetailRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[TrialDetailRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // TrialDetailRow is a row of TrialDetail.

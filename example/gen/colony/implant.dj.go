@@ -34,15 +34,21 @@ type ImplantTable struct {
 	Channels  dj.Expr[ImplantRow, int16, int16]         `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[ImplantRow, SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To ImplantLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Region   dj.Secondary[ImplantRow, string, string] `attr:"region"`
-		Channels dj.Secondary[ImplantRow, int16, int16]   `attr:"channels"`
-	}
+	Secondary ImplantSecondary
+}
+
+// ImplantLinks has the links of Implant.
+type ImplantLinks struct {
+	Subject dj.Link[ImplantRow, SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// ImplantSecondary has the attributes of Implant that are not in its key.
+type ImplantSecondary struct {
+	Region   dj.Secondary[ImplantRow, string, string] `attr:"region"`
+	Channels dj.Secondary[ImplantRow, int16, int16]   `attr:"channels"`
 }
 
 // ImplantRow is a row of Implant.

@@ -27,9 +27,12 @@ type AnimalsQuery struct {
 	Called   dj.Expr[AnimalsRow, string, dj.Null[string]]            `attr:"called"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Animal dj.Link[AnimalsRow, colony.SubjectRow] `link:"colony.Subject(animal)"`
-	}
+	To AnimalsLinks
+}
+
+// AnimalsLinks has the links of Animals.
+type AnimalsLinks struct {
+	Animal dj.Link[AnimalsRow, colony.SubjectRow] `link:"colony.Subject(animal)"`
 }
 
 // AnimalsRow is a row of Animals.

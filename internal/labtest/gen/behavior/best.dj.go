@@ -41,11 +41,14 @@ type BestQuery struct {
 	Label dj.Expr[BestRow, string, string] `attr:"label"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Trial   dj.Link[BestRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-		Session dj.Link[BestRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[BestRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To BestLinks
+}
+
+// BestLinks has the links of Best.
+type BestLinks struct {
+	Trial   dj.Link[BestRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	Session dj.Link[BestRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[BestRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // BestRow is a row of Best.

@@ -33,15 +33,21 @@ type EphysTable struct {
 	Channels  dj.Expr[EphysRow, int16, int16]                       `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[EphysRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[EphysRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To EphysLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Channels dj.Secondary[EphysRow, int16, int16] `attr:"channels"`
-	}
+	Secondary EphysSecondary
+}
+
+// EphysLinks has the links of Ephys.
+type EphysLinks struct {
+	Session dj.Link[EphysRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[EphysRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// EphysSecondary has the attributes of Ephys that are not in its key.
+type EphysSecondary struct {
+	Channels dj.Secondary[EphysRow, int16, int16] `attr:"channels"`
 }
 
 // EphysRow is a row of Ephys.

@@ -35,12 +35,15 @@ type IdleQuery struct {
 	Temperature dj.Expr[IdleRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[IdleRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[IdleRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[IdleRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[IdleRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To IdleLinks
+}
+
+// IdleLinks has the links of Idle.
+type IdleLinks struct {
+	Session  dj.Link[IdleRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[IdleRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[IdleRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[IdleRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // IdleRow is a row of Idle.

@@ -36,13 +36,16 @@ type RecordedQuery struct {
 	Channels    dj.Expr[RecordedRow, int16, dj.Null[int16]]     `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[RecordedRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Ephys    dj.Link[RecordedRow, EphysRow]          `link:"behavior.Ephys(subject_id,session_id)"`
-		Subject  dj.Link[RecordedRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[RecordedRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[RecordedRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To RecordedLinks
+}
+
+// RecordedLinks has the links of Recorded.
+type RecordedLinks struct {
+	Session  dj.Link[RecordedRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Ephys    dj.Link[RecordedRow, EphysRow]          `link:"behavior.Ephys(subject_id,session_id)"`
+	Subject  dj.Link[RecordedRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[RecordedRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[RecordedRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // RecordedRow is a row of Recorded.

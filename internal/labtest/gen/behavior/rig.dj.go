@@ -35,9 +35,12 @@ type RigTable struct {
 	Room dj.Expr[RigRow, int16, int16]       `attr:"room"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Room dj.Secondary[RigRow, int16, int16] `attr:"room"`
-	}
+	Secondary RigSecondary
+}
+
+// RigSecondary has the attributes of Rig that are not in its key.
+type RigSecondary struct {
+	Room dj.Secondary[RigRow, int16, int16] `attr:"room"`
 }
 
 // RigRow is a row of Rig.

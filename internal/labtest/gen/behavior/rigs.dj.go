@@ -24,9 +24,12 @@ type RigsQuery struct {
 	Rig dj.Expr[RigsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Rig dj.Link[RigsRow, RigRow] `link:"behavior.Rig(rig)"`
-	}
+	To RigsLinks
+}
+
+// RigsLinks has the links of Rigs.
+type RigsLinks struct {
+	Rig dj.Link[RigsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // RigsRow is a row of Rigs.

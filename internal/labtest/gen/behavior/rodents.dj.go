@@ -27,9 +27,12 @@ type RodentsQuery struct {
 	Vendor    dj.Expr[RodentsRow, string, dj.Null[string]]            `attr:"vendor"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[RodentsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To RodentsLinks
+}
+
+// RodentsLinks has the links of Rodents.
+type RodentsLinks struct {
+	Subject dj.Link[RodentsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // RodentsRow is a row of Rodents.

@@ -40,17 +40,23 @@ type ScanTable struct {
 	Frames    dj.Expr[ScanRow, int64, int64]                       `attr:"frames"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[ScanRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[ScanRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To ScanLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Depth    dj.Secondary[ScanRow, float64, float64]     `attr:"depth"`
-		ScanUUID dj.Secondary[ScanRow, uuid.UUID, uuid.UUID] `attr:"scan_uuid"`
-		Frames   dj.Secondary[ScanRow, int64, int64]         `attr:"frames"`
-	}
+	Secondary ScanSecondary
+}
+
+// ScanLinks has the links of Scan.
+type ScanLinks struct {
+	Session dj.Link[ScanRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[ScanRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// ScanSecondary has the attributes of Scan that are not in its key.
+type ScanSecondary struct {
+	Depth    dj.Secondary[ScanRow, float64, float64]     `attr:"depth"`
+	ScanUUID dj.Secondary[ScanRow, uuid.UUID, uuid.UUID] `attr:"scan_uuid"`
+	Frames   dj.Secondary[ScanRow, int64, int64]         `attr:"frames"`
 }
 
 // ScanRow is a row of Scan.

@@ -48,20 +48,26 @@ type SessionTable struct {
 	Temperature dj.Expr[SessionRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject  dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[SessionRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[SessionRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To SessionLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		SessionDate dj.Secondary[SessionRow, dj.Date, dj.Date]                       `attr:"session_date"`
-		Started     dj.Secondary[SessionRow, time.Time, time.Time]                   `attr:"started"`
-		Operator    dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-		Rig         dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-		Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]]              `attr:"temperature"`
-	}
+	Secondary SessionSecondary
+}
+
+// SessionLinks has the links of Session.
+type SessionLinks struct {
+	Subject  dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[SessionRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[SessionRow, RigRow]            `link:"behavior.Rig(rig)"`
+}
+
+// SessionSecondary has the attributes of Session that are not in its key.
+type SessionSecondary struct {
+	SessionDate dj.Secondary[SessionRow, dj.Date, dj.Date]                       `attr:"session_date"`
+	Started     dj.Secondary[SessionRow, time.Time, time.Time]                   `attr:"started"`
+	Operator    dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
+	Rig         dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
+	Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]]              `attr:"temperature"`
 }
 
 // SessionRow is a row of Session.

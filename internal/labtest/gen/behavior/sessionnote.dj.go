@@ -35,15 +35,21 @@ type SessionNoteTable struct {
 	Note      dj.Expr[SessionNoteRow, string, string]                     `attr:"note"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[SessionNoteRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[SessionNoteRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To SessionNoteLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Note dj.Secondary[SessionNoteRow, string, string] `attr:"note"`
-	}
+	Secondary SessionNoteSecondary
+}
+
+// SessionNoteLinks has the links of SessionNote.
+type SessionNoteLinks struct {
+	Session dj.Link[SessionNoteRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[SessionNoteRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// SessionNoteSecondary has the attributes of SessionNote that are not in its key.
+type SessionNoteSecondary struct {
+	Note dj.Secondary[SessionNoteRow, string, string] `attr:"note"`
 }
 
 // SessionNoteRow is a row of SessionNote.

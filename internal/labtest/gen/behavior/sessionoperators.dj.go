@@ -36,12 +36,15 @@ type SessionOperatorsQuery struct {
 	FullName    dj.Expr[SessionOperatorsRow, string, string]            `attr:"full_name"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[SessionOperatorsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Operator dj.Link[SessionOperatorsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Subject  dj.Link[SessionOperatorsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Rig      dj.Link[SessionOperatorsRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To SessionOperatorsLinks
+}
+
+// SessionOperatorsLinks has the links of SessionOperators.
+type SessionOperatorsLinks struct {
+	Session  dj.Link[SessionOperatorsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Operator dj.Link[SessionOperatorsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Subject  dj.Link[SessionOperatorsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Rig      dj.Link[SessionOperatorsRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // SessionOperatorsRow is a row of SessionOperators.

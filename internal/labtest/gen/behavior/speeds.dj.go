@@ -31,11 +31,14 @@ type SpeedsQuery struct {
 	Speed  dj.Expr[SpeedsRow, float64, dj.Null[float64]] `attr:"speed"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Trial   dj.Link[SpeedsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-		Session dj.Link[SpeedsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[SpeedsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To SpeedsLinks
+}
+
+// SpeedsLinks has the links of Speeds.
+type SpeedsLinks struct {
+	Trial   dj.Link[SpeedsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	Session dj.Link[SpeedsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[SpeedsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SpeedsRow is a row of Speeds.

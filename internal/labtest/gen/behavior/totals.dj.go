@@ -32,11 +32,14 @@ type TotalsQuery struct {
 	Best     dj.Expr[TotalsRow, int32, dj.Null[int32]]                  `attr:"best"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[TotalsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[TotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[TotalsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	}
+	To TotalsLinks
+}
+
+// TotalsLinks has the links of Totals.
+type TotalsLinks struct {
+	Session  dj.Link[TotalsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[TotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[TotalsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
 }
 
 // TotalsRow is a row of Totals.

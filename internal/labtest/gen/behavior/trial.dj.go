@@ -49,21 +49,27 @@ type TrialTable struct {
 	Label dj.Expr[TrialRow, string, string] `attr:"label"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To TrialLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		RT      dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
-		Score   dj.Secondary[TrialRow, int32, int32]              `attr:"score"`
-		Correct dj.Secondary[TrialRow, bool, bool]                `attr:"correct"`
-		X       dj.Secondary[TrialRow, float64, float64]          `attr:"x"`
-		Y       dj.Secondary[TrialRow, float64, float64]          `attr:"y"`
-		Order   dj.Secondary[TrialRow, int16, int16]              `attr:"order"`
-		Label   dj.Secondary[TrialRow, string, string]            `attr:"label"`
-	}
+	Secondary TrialSecondary
+}
+
+// TrialLinks has the links of Trial.
+type TrialLinks struct {
+	Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// TrialSecondary has the attributes of Trial that are not in its key.
+type TrialSecondary struct {
+	RT      dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	Score   dj.Secondary[TrialRow, int32, int32]              `attr:"score"`
+	Correct dj.Secondary[TrialRow, bool, bool]                `attr:"correct"`
+	X       dj.Secondary[TrialRow, float64, float64]          `attr:"x"`
+	Y       dj.Secondary[TrialRow, float64, float64]          `attr:"y"`
+	Order   dj.Secondary[TrialRow, int16, int16]              `attr:"order"`
+	Label   dj.Secondary[TrialRow, string, string]            `attr:"label"`
 }
 
 // TrialRow is a row of Trial.

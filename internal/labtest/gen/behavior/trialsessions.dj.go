@@ -45,13 +45,16 @@ type TrialSessionsQuery struct {
 	Temperature dj.Expr[TrialSessionsRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Trial    dj.Link[TrialSessionsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-		Session  dj.Link[TrialSessionsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[TrialSessionsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[TrialSessionsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[TrialSessionsRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To TrialSessionsLinks
+}
+
+// TrialSessionsLinks has the links of TrialSessions.
+type TrialSessionsLinks struct {
+	Trial    dj.Link[TrialSessionsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	Session  dj.Link[TrialSessionsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[TrialSessionsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[TrialSessionsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[TrialSessionsRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // TrialSessionsRow is a row of TrialSessions.

@@ -40,12 +40,15 @@ type WarmQuery struct {
 	Temperature dj.Expr[WarmRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[WarmRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[WarmRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[WarmRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[WarmRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To WarmLinks
+}
+
+// WarmLinks has the links of Warm.
+type WarmLinks struct {
+	Session  dj.Link[WarmRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[WarmRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[WarmRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[WarmRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // WarmRow is a row of Warm.

@@ -37,11 +37,14 @@ type WarmTotalsQuery struct {
 	Best     dj.Expr[WarmTotalsRow, int32, dj.Null[int32]]                  `attr:"best"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[WarmTotalsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Subject  dj.Link[WarmTotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[WarmTotalsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	}
+	To WarmTotalsLinks
+}
+
+// WarmTotalsLinks has the links of WarmTotals.
+type WarmTotalsLinks struct {
+	Session  dj.Link[WarmTotalsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Subject  dj.Link[WarmTotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[WarmTotalsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
 }
 
 // WarmTotalsRow is a row of WarmTotals.

@@ -31,9 +31,12 @@ type WorkshopTable struct {
 	Topic     dj.Expr[WorkshopRow, string, string]                       `attr:"topic"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Topic dj.Secondary[WorkshopRow, string, string] `attr:"topic"`
-	}
+	Secondary WorkshopSecondary
+}
+
+// WorkshopSecondary has the attributes of Workshop that are not in its key.
+type WorkshopSecondary struct {
+	Topic dj.Secondary[WorkshopRow, string, string] `attr:"topic"`
 }
 
 // WorkshopRow is a row of Workshop.

@@ -36,13 +36,16 @@ type WorkshopsQuery struct {
 	Topic       dj.Expr[WorkshopsRow, string, string]            `attr:"topic"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Session  dj.Link[WorkshopsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-		Workshop dj.Link[WorkshopsRow, WorkshopRow]       `link:"behavior.Workshop(session_id)"`
-		Subject  dj.Link[WorkshopsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-		Operator dj.Link[WorkshopsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-		Rig      dj.Link[WorkshopsRow, RigRow]            `link:"behavior.Rig(rig)"`
-	}
+	To WorkshopsLinks
+}
+
+// WorkshopsLinks has the links of Workshops.
+type WorkshopsLinks struct {
+	Session  dj.Link[WorkshopsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	Workshop dj.Link[WorkshopsRow, WorkshopRow]       `link:"behavior.Workshop(session_id)"`
+	Subject  dj.Link[WorkshopsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	Operator dj.Link[WorkshopsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	Rig      dj.Link[WorkshopsRow, RigRow]            `link:"behavior.Rig(rig)"`
 }
 
 // WorkshopsRow is a row of Workshops.

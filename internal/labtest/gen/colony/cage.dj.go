@@ -30,9 +30,12 @@ type CageTable struct {
 	Notes  dj.Expr[CageRow, string, string] `attr:"notes"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Notes dj.Secondary[CageRow, string, string] `attr:"notes"`
-	}
+	Secondary CageSecondary
+}
+
+// CageSecondary has the attributes of Cage that are not in its key.
+type CageSecondary struct {
+	Notes dj.Secondary[CageRow, string, string] `attr:"notes"`
 }
 
 // CageRow is a row of Cage.

@@ -31,14 +31,20 @@ type MouseTable struct {
 	Strain    dj.Expr[MouseRow, string, string]       `attr:"strain"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[MouseRow, SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To MouseLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Strain dj.Secondary[MouseRow, string, string] `attr:"strain"`
-	}
+	Secondary MouseSecondary
+}
+
+// MouseLinks has the links of Mouse.
+type MouseLinks struct {
+	Subject dj.Link[MouseRow, SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// MouseSecondary has the attributes of Mouse that are not in its key.
+type MouseSecondary struct {
+	Strain dj.Secondary[MouseRow, string, string] `attr:"strain"`
 }
 
 // MouseRow is a row of Mouse.

@@ -37,9 +37,12 @@ type PersonTable struct {
 	FullName dj.Expr[PersonRow, string, string]           `attr:"full_name"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		FullName dj.Secondary[PersonRow, string, string] `attr:"full_name"`
-	}
+	Secondary PersonSecondary
+}
+
+// PersonSecondary has the attributes of Person that are not in its key.
+type PersonSecondary struct {
+	FullName dj.Secondary[PersonRow, string, string] `attr:"full_name"`
 }
 
 // PersonRow is a row of Person.

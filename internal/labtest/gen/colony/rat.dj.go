@@ -31,14 +31,20 @@ type RatTable struct {
 	Vendor    dj.Expr[RatRow, string, string]       `attr:"vendor"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[RatRow, SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To RatLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Vendor dj.Secondary[RatRow, string, string] `attr:"vendor"`
-	}
+	Secondary RatSecondary
+}
+
+// RatLinks has the links of Rat.
+type RatLinks struct {
+	Subject dj.Link[RatRow, SubjectRow] `link:"colony.Subject(subject_id)"`
+}
+
+// RatSecondary has the attributes of Rat that are not in its key.
+type RatSecondary struct {
+	Vendor dj.Secondary[RatRow, string, string] `attr:"vendor"`
 }
 
 // RatRow is a row of Rat.

@@ -40,13 +40,16 @@ type SubjectTable struct {
 	Notes  dj.Expr[SubjectRow, string, string]                  `attr:"notes"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Species   dj.Secondary[SubjectRow, SubjectSpecies, SubjectSpecies]  `attr:"species"`
-		Nickname  dj.Secondary[SubjectRow, string, dj.Null[string]]         `attr:"nickname"`
-		BirthDate dj.Secondary[SubjectRow, dj.Date, dj.Date]                `attr:"birth_date"`
-		Weight    dj.Secondary[SubjectRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"weight"`
-		Notes     dj.Secondary[SubjectRow, string, string]                  `attr:"notes"`
-	}
+	Secondary SubjectSecondary
+}
+
+// SubjectSecondary has the attributes of Subject that are not in its key.
+type SubjectSecondary struct {
+	Species   dj.Secondary[SubjectRow, SubjectSpecies, SubjectSpecies]  `attr:"species"`
+	Nickname  dj.Secondary[SubjectRow, string, dj.Null[string]]         `attr:"nickname"`
+	BirthDate dj.Secondary[SubjectRow, dj.Date, dj.Date]                `attr:"birth_date"`
+	Weight    dj.Secondary[SubjectRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"weight"`
+	Notes     dj.Secondary[SubjectRow, string, string]                  `attr:"notes"`
 }
 
 // SubjectRow is a row of Subject.

@@ -31,9 +31,12 @@ type SurgeryTable struct {
 	SurgeryID dj.Expr[SurgeryRow, SurgeryID, SurgeryID] `attr:"surgery_id"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Subject dj.Link[SurgeryRow, SubjectRow] `link:"colony.Subject(subject_id)"`
-	}
+	To SurgeryLinks
+}
+
+// SurgeryLinks has the links of Surgery.
+type SurgeryLinks struct {
+	Subject dj.Link[SurgeryRow, SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SurgeryRow is a row of Surgery.

@@ -41,14 +41,17 @@ type AccountTable struct {
 	Badge     dj.Expr[AccountRow, int32, dj.Null[int32]]  `attr:"badge"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		A     dj.Secondary[AccountRow, int16, int16]           `attr:"a"`
-		B     dj.Secondary[AccountRow, int16, int16]           `attr:"b"`
-		Level dj.Secondary[AccountRow, int8, int8]             `attr:"level"`
-		Price dj.Secondary[AccountRow, dj.Decimal, dj.Decimal] `attr:"price"`
-		Name  dj.Secondary[AccountRow, string, string]         `attr:"name"`
-		Badge dj.Secondary[AccountRow, int32, dj.Null[int32]]  `attr:"badge"`
-	}
+	Secondary AccountSecondary
+}
+
+// AccountSecondary has the attributes of Account that are not in its key.
+type AccountSecondary struct {
+	A     dj.Secondary[AccountRow, int16, int16]           `attr:"a"`
+	B     dj.Secondary[AccountRow, int16, int16]           `attr:"b"`
+	Level dj.Secondary[AccountRow, int8, int8]             `attr:"level"`
+	Price dj.Secondary[AccountRow, dj.Decimal, dj.Decimal] `attr:"price"`
+	Name  dj.Secondary[AccountRow, string, string]         `attr:"name"`
+	Badge dj.Secondary[AccountRow, int32, dj.Null[int32]]  `attr:"badge"`
 }
 
 // AccountRow is a row of Account.

@@ -30,9 +30,12 @@ type AccountEntryTable struct {
 	EntryID   dj.Expr[AccountEntryRow, AccountEntryID, AccountEntryID] `attr:"entry_id"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Account dj.Link[AccountEntryRow, AccountRow] `link:"edit.Account(account_id)"`
-	}
+	To AccountEntryLinks
+}
+
+// AccountEntryLinks has the links of AccountEntry.
+type AccountEntryLinks struct {
+	Account dj.Link[AccountEntryRow, AccountRow] `link:"edit.Account(account_id)"`
 }
 
 // AccountEntryRow is a row of AccountEntry.

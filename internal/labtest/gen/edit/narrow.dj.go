@@ -59,23 +59,26 @@ type NarrowTable struct {
 	Added   dj.Expr[NarrowRow, time.Time, time.Time]            `attr:"added"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		I8      dj.Secondary[NarrowRow, int8, dj.Null[int8]]             `attr:"i8"`
-		U8      dj.Secondary[NarrowRow, uint8, dj.Null[uint8]]           `attr:"u8"`
-		Season  dj.Secondary[NarrowRow, int16, dj.Null[int16]]           `attr:"season"`
-		F32     dj.Secondary[NarrowRow, float32, dj.Null[float32]]       `attr:"f32"`
-		F64     dj.Secondary[NarrowRow, float64, dj.Null[float64]]       `attr:"f64"`
-		Money   dj.Secondary[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
-		Flag    dj.Secondary[NarrowRow, bool, dj.Null[bool]]             `attr:"flag"`
-		Code    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"code"`
-		Name    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"name"`
-		Essay   dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"essay"`
-		Size    dj.Secondary[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
-		Day     dj.Secondary[NarrowRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
-		Instant dj.Secondary[NarrowRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
-		Level   dj.Secondary[NarrowRow, int16, int16]                    `attr:"level"`
-		Added   dj.Secondary[NarrowRow, time.Time, time.Time]            `attr:"added"`
-	}
+	Secondary NarrowSecondary
+}
+
+// NarrowSecondary has the attributes of Narrow that are not in its key.
+type NarrowSecondary struct {
+	I8      dj.Secondary[NarrowRow, int8, dj.Null[int8]]             `attr:"i8"`
+	U8      dj.Secondary[NarrowRow, uint8, dj.Null[uint8]]           `attr:"u8"`
+	Season  dj.Secondary[NarrowRow, int16, dj.Null[int16]]           `attr:"season"`
+	F32     dj.Secondary[NarrowRow, float32, dj.Null[float32]]       `attr:"f32"`
+	F64     dj.Secondary[NarrowRow, float64, dj.Null[float64]]       `attr:"f64"`
+	Money   dj.Secondary[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	Flag    dj.Secondary[NarrowRow, bool, dj.Null[bool]]             `attr:"flag"`
+	Code    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"code"`
+	Name    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"name"`
+	Essay   dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"essay"`
+	Size    dj.Secondary[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
+	Day     dj.Secondary[NarrowRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
+	Instant dj.Secondary[NarrowRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
+	Level   dj.Secondary[NarrowRow, int16, int16]                    `attr:"level"`
+	Added   dj.Secondary[NarrowRow, time.Time, time.Time]            `attr:"added"`
 }
 
 // NarrowRow is a row of Narrow.

@@ -28,9 +28,12 @@ type SettingTable struct {
 	Volume dj.Expr[SettingRow, int16, int16] `attr:"volume"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Volume dj.Secondary[SettingRow, int16, int16] `attr:"volume"`
-	}
+	Secondary SettingSecondary
+}
+
+// SettingSecondary has the attributes of Setting that are not in its key.
+type SettingSecondary struct {
+	Volume dj.Secondary[SettingRow, int16, int16] `attr:"volume"`
 }
 
 // SettingRow is a row of Setting.

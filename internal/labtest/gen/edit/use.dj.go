@@ -32,15 +32,21 @@ type UseTable struct {
 	Place dj.Expr[UseRow, WordPlace, WordPlace] `attr:"place"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Word dj.Link[UseRow, WordRow] `link:"edit.Word(word,place)"`
-	}
+	To UseLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Word  dj.Secondary[UseRow, WordValue, WordValue] `attr:"word"`
-		Place dj.Secondary[UseRow, WordPlace, WordPlace] `attr:"place"`
-	}
+	Secondary UseSecondary
+}
+
+// UseLinks has the links of Use.
+type UseLinks struct {
+	Word dj.Link[UseRow, WordRow] `link:"edit.Word(word,place)"`
+}
+
+// UseSecondary has the attributes of Use that are not in its key.
+type UseSecondary struct {
+	Word  dj.Secondary[UseRow, WordValue, WordValue] `attr:"word"`
+	Place dj.Secondary[UseRow, WordPlace, WordPlace] `attr:"place"`
 }
 
 // UseRow is a row of Use.

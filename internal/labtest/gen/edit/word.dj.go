@@ -32,9 +32,12 @@ type WordTable struct {
 	Hits  dj.Expr[WordRow, int32, int32]         `attr:"hits"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Hits dj.Secondary[WordRow, int32, int32] `attr:"hits"`
-	}
+	Secondary WordSecondary
+}
+
+// WordSecondary has the attributes of Word that are not in its key.
+type WordSecondary struct {
+	Hits dj.Secondary[WordRow, int32, int32] `attr:"hits"`
 }
 
 // WordRow is a row of Word.

@@ -38,12 +38,15 @@ type CounterTable struct {
 	Added     dj.Expr[CounterRow, time.Time, time.Time]       `attr:"added"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Label dj.Secondary[CounterRow, string, string]             `attr:"label"`
-		Level dj.Secondary[CounterRow, int16, int16]               `attr:"level"`
-		State dj.Secondary[CounterRow, CounterState, CounterState] `attr:"state"`
-		Added dj.Secondary[CounterRow, time.Time, time.Time]       `attr:"added"`
-	}
+	Secondary CounterSecondary
+}
+
+// CounterSecondary has the attributes of Counter that are not in its key.
+type CounterSecondary struct {
+	Label dj.Secondary[CounterRow, string, string]             `attr:"label"`
+	Level dj.Secondary[CounterRow, int16, int16]               `attr:"level"`
+	State dj.Secondary[CounterRow, CounterState, CounterState] `attr:"state"`
+	Added dj.Secondary[CounterRow, time.Time, time.Time]       `attr:"added"`
 }
 
 // CounterRow is a row of Counter.

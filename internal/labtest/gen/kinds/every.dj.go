@@ -87,35 +87,38 @@ type EveryTable struct {
 	Packed   dj.Expr[EveryRow, blob.Blob, blob.Blob]             `attr:"packed"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		I8       dj.Secondary[EveryRow, int8, int8]                       `attr:"i8"`
-		I16      dj.Secondary[EveryRow, int16, int16]                     `attr:"i16"`
-		I24      dj.Secondary[EveryRow, int32, int32]                     `attr:"i24"`
-		I32      dj.Secondary[EveryRow, int32, int32]                     `attr:"i32"`
-		I64      dj.Secondary[EveryRow, int64, int64]                     `attr:"i64"`
-		U8       dj.Secondary[EveryRow, uint8, uint8]                     `attr:"u8"`
-		U16      dj.Secondary[EveryRow, uint16, uint16]                   `attr:"u16"`
-		U32      dj.Secondary[EveryRow, uint32, uint32]                   `attr:"u32"`
-		U64      dj.Secondary[EveryRow, uint64, uint64]                   `attr:"u64"`
-		Season   dj.Secondary[EveryRow, int16, int16]                     `attr:"season"`
-		F32      dj.Secondary[EveryRow, float32, float32]                 `attr:"f32"`
-		F64      dj.Secondary[EveryRow, float64, float64]                 `attr:"f64"`
-		Money    dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"money"`
-		Wide     dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"wide"`
-		Flag     dj.Secondary[EveryRow, bool, bool]                       `attr:"flag"`
-		Code     dj.Secondary[EveryRow, string, string]                   `attr:"code"`
-		Name     dj.Secondary[EveryRow, string, string]                   `attr:"name"`
-		Essay    dj.Secondary[EveryRow, string, string]                   `attr:"essay"`
-		Genotype dj.Secondary[EveryRow, EveryGenotype, EveryGenotype]     `attr:"genotype"`
-		Day      dj.Secondary[EveryRow, dj.Date, dj.Date]                 `attr:"day"`
-		Instant  dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"instant"`
-		Stamp    dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"stamp"`
-		Span     dj.Secondary[EveryRow, time.Duration, time.Duration]     `attr:"span"`
-		Token    dj.Secondary[EveryRow, uuid.UUID, uuid.UUID]             `attr:"token"`
-		Params   dj.Secondary[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
-		Raw      dj.Secondary[EveryRow, []byte, []byte]                   `attr:"raw"`
-		Packed   dj.Secondary[EveryRow, blob.Blob, blob.Blob]             `attr:"packed"`
-	}
+	Secondary EverySecondary
+}
+
+// EverySecondary has the attributes of Every that are not in its key.
+type EverySecondary struct {
+	I8       dj.Secondary[EveryRow, int8, int8]                       `attr:"i8"`
+	I16      dj.Secondary[EveryRow, int16, int16]                     `attr:"i16"`
+	I24      dj.Secondary[EveryRow, int32, int32]                     `attr:"i24"`
+	I32      dj.Secondary[EveryRow, int32, int32]                     `attr:"i32"`
+	I64      dj.Secondary[EveryRow, int64, int64]                     `attr:"i64"`
+	U8       dj.Secondary[EveryRow, uint8, uint8]                     `attr:"u8"`
+	U16      dj.Secondary[EveryRow, uint16, uint16]                   `attr:"u16"`
+	U32      dj.Secondary[EveryRow, uint32, uint32]                   `attr:"u32"`
+	U64      dj.Secondary[EveryRow, uint64, uint64]                   `attr:"u64"`
+	Season   dj.Secondary[EveryRow, int16, int16]                     `attr:"season"`
+	F32      dj.Secondary[EveryRow, float32, float32]                 `attr:"f32"`
+	F64      dj.Secondary[EveryRow, float64, float64]                 `attr:"f64"`
+	Money    dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"money"`
+	Wide     dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"wide"`
+	Flag     dj.Secondary[EveryRow, bool, bool]                       `attr:"flag"`
+	Code     dj.Secondary[EveryRow, string, string]                   `attr:"code"`
+	Name     dj.Secondary[EveryRow, string, string]                   `attr:"name"`
+	Essay    dj.Secondary[EveryRow, string, string]                   `attr:"essay"`
+	Genotype dj.Secondary[EveryRow, EveryGenotype, EveryGenotype]     `attr:"genotype"`
+	Day      dj.Secondary[EveryRow, dj.Date, dj.Date]                 `attr:"day"`
+	Instant  dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"instant"`
+	Stamp    dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"stamp"`
+	Span     dj.Secondary[EveryRow, time.Duration, time.Duration]     `attr:"span"`
+	Token    dj.Secondary[EveryRow, uuid.UUID, uuid.UUID]             `attr:"token"`
+	Params   dj.Secondary[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
+	Raw      dj.Secondary[EveryRow, []byte, []byte]                   `attr:"raw"`
+	Packed   dj.Secondary[EveryRow, blob.Blob, blob.Blob]             `attr:"packed"`
 }
 
 // EveryRow is a row of Every.

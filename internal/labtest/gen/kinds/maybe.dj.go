@@ -58,21 +58,24 @@ type MaybeTable struct {
 	Raw      dj.Expr[MaybeRow, []byte, dj.Null[[]byte]]                   `attr:"raw"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		I8       dj.Secondary[MaybeRow, int8, dj.Null[int8]]                       `attr:"i8"`
-		U64      dj.Secondary[MaybeRow, uint64, dj.Null[uint64]]                   `attr:"u64"`
-		F32      dj.Secondary[MaybeRow, float32, dj.Null[float32]]                 `attr:"f32"`
-		Money    dj.Secondary[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]]           `attr:"money"`
-		Flag     dj.Secondary[MaybeRow, bool, dj.Null[bool]]                       `attr:"flag"`
-		Code     dj.Secondary[MaybeRow, string, dj.Null[string]]                   `attr:"code"`
-		Genotype dj.Secondary[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]]     `attr:"genotype"`
-		Day      dj.Secondary[MaybeRow, dj.Date, dj.Null[dj.Date]]                 `attr:"day"`
-		Instant  dj.Secondary[MaybeRow, time.Time, dj.Null[time.Time]]             `attr:"instant"`
-		Span     dj.Secondary[MaybeRow, time.Duration, dj.Null[time.Duration]]     `attr:"span"`
-		Token    dj.Secondary[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]]             `attr:"token"`
-		Params   dj.Secondary[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
-		Raw      dj.Secondary[MaybeRow, []byte, dj.Null[[]byte]]                   `attr:"raw"`
-	}
+	Secondary MaybeSecondary
+}
+
+// MaybeSecondary has the attributes of Maybe that are not in its key.
+type MaybeSecondary struct {
+	I8       dj.Secondary[MaybeRow, int8, dj.Null[int8]]                       `attr:"i8"`
+	U64      dj.Secondary[MaybeRow, uint64, dj.Null[uint64]]                   `attr:"u64"`
+	F32      dj.Secondary[MaybeRow, float32, dj.Null[float32]]                 `attr:"f32"`
+	Money    dj.Secondary[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]]           `attr:"money"`
+	Flag     dj.Secondary[MaybeRow, bool, dj.Null[bool]]                       `attr:"flag"`
+	Code     dj.Secondary[MaybeRow, string, dj.Null[string]]                   `attr:"code"`
+	Genotype dj.Secondary[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]]     `attr:"genotype"`
+	Day      dj.Secondary[MaybeRow, dj.Date, dj.Null[dj.Date]]                 `attr:"day"`
+	Instant  dj.Secondary[MaybeRow, time.Time, dj.Null[time.Time]]             `attr:"instant"`
+	Span     dj.Secondary[MaybeRow, time.Duration, dj.Null[time.Duration]]     `attr:"span"`
+	Token    dj.Secondary[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]]             `attr:"token"`
+	Params   dj.Secondary[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
+	Raw      dj.Secondary[MaybeRow, []byte, dj.Null[[]byte]]                   `attr:"raw"`
 }
 
 // MaybeRow is a row of Maybe.

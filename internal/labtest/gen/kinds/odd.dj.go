@@ -49,9 +49,12 @@ type OddTable struct {
 	Note    dj.Expr[OddRow, string, string]         `attr:"note"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Note dj.Secondary[OddRow, string, string] `attr:"note"`
-	}
+	Secondary OddSecondary
+}
+
+// OddSecondary has the attributes of Odd that are not in its key.
+type OddSecondary struct {
+	Note dj.Secondary[OddRow, string, string] `attr:"note"`
 }
 
 // OddRow is a row of Odd.

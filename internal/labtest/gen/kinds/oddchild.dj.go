@@ -40,22 +40,28 @@ type OddChildTable struct {
 	Raw     dj.Expr[OddChildRow, []byte, dj.Null[[]byte]]          `attr:"raw"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Odd dj.Link[OddChildRow, OddRow] `link:"kinds.Odd(token,code,size,money,f32,u64,day,instant,raw)"`
-	}
+	To OddChildLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Token   dj.Secondary[OddChildRow, OddToken, dj.Null[OddToken]]     `attr:"token"`
-		Code    dj.Secondary[OddChildRow, OddCode, dj.Null[OddCode]]       `attr:"code"`
-		Size    dj.Secondary[OddChildRow, OddSize, dj.Null[OddSize]]       `attr:"size"`
-		Money   dj.Secondary[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
-		F32     dj.Secondary[OddChildRow, float32, dj.Null[float32]]       `attr:"f32"`
-		U64     dj.Secondary[OddChildRow, OddU64, dj.Null[OddU64]]         `attr:"u64"`
-		Day     dj.Secondary[OddChildRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
-		Instant dj.Secondary[OddChildRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
-		Raw     dj.Secondary[OddChildRow, []byte, dj.Null[[]byte]]         `attr:"raw"`
-	}
+	Secondary OddChildSecondary
+}
+
+// OddChildLinks has the links of OddChild.
+type OddChildLinks struct {
+	Odd dj.Link[OddChildRow, OddRow] `link:"kinds.Odd(token,code,size,money,f32,u64,day,instant,raw)"`
+}
+
+// OddChildSecondary has the attributes of OddChild that are not in its key.
+type OddChildSecondary struct {
+	Token   dj.Secondary[OddChildRow, OddToken, dj.Null[OddToken]]     `attr:"token"`
+	Code    dj.Secondary[OddChildRow, OddCode, dj.Null[OddCode]]       `attr:"code"`
+	Size    dj.Secondary[OddChildRow, OddSize, dj.Null[OddSize]]       `attr:"size"`
+	Money   dj.Secondary[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	F32     dj.Secondary[OddChildRow, float32, dj.Null[float32]]       `attr:"f32"`
+	U64     dj.Secondary[OddChildRow, OddU64, dj.Null[OddU64]]         `attr:"u64"`
+	Day     dj.Secondary[OddChildRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
+	Instant dj.Secondary[OddChildRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
+	Raw     dj.Secondary[OddChildRow, []byte, dj.Null[[]byte]]         `attr:"raw"`
 }
 
 // OddChildRow is a row of OddChild.

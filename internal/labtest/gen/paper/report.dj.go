@@ -36,14 +36,20 @@ type ReportTable struct {
 	Value dj.Expr[ReportRow, int32, int32]               `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Run dj.Link[ReportRow, sky.RunRow] `link:"sky.Run(run)"`
-	}
+	To ReportLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Value dj.Secondary[ReportRow, int32, int32] `attr:"value"`
-	}
+	Secondary ReportSecondary
+}
+
+// ReportLinks has the links of Report.
+type ReportLinks struct {
+	Run dj.Link[ReportRow, sky.RunRow] `link:"sky.Run(run)"`
+}
+
+// ReportSecondary has the attributes of Report that are not in its key.
+type ReportSecondary struct {
+	Value dj.Secondary[ReportRow, int32, int32] `attr:"value"`
 }
 
 // ReportRow is a row of Report.

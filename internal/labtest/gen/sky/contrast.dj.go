@@ -30,10 +30,13 @@ type ContrastTable struct {
 	New dj.Expr[ContrastRow, RunValue, RunValue] `attr:"new"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Old dj.Link[ContrastRow, RunRow] `link:"sky.Run(old)"`
-		New dj.Link[ContrastRow, RunRow] `link:"sky.Run(new)"`
-	}
+	To ContrastLinks
+}
+
+// ContrastLinks has the links of Contrast.
+type ContrastLinks struct {
+	Old dj.Link[ContrastRow, RunRow] `link:"sky.Run(old)"`
+	New dj.Link[ContrastRow, RunRow] `link:"sky.Run(new)"`
 }
 
 // ContrastRow is a row of Contrast.

@@ -42,15 +42,21 @@ type FitTable struct {
 	Value  dj.Expr[FitRow, int32, int32]       `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Run  dj.Link[FitRow, RunRow]  `link:"sky.Run(run)"`
-		Star dj.Link[FitRow, StarRow] `link:"sky.Star(star_id)"`
-	}
+	To FitLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Value dj.Secondary[FitRow, int32, int32] `attr:"value"`
-	}
+	Secondary FitSecondary
+}
+
+// FitLinks has the links of Fit.
+type FitLinks struct {
+	Run  dj.Link[FitRow, RunRow]  `link:"sky.Run(run)"`
+	Star dj.Link[FitRow, StarRow] `link:"sky.Star(star_id)"`
+}
+
+// FitSecondary has the attributes of Fit that are not in its key.
+type FitSecondary struct {
+	Value dj.Secondary[FitRow, int32, int32] `attr:"value"`
 }
 
 // FitRow is a row of Fit.

@@ -37,15 +37,21 @@ type FluxTable struct {
 	Value  dj.Expr[FluxRow, int32, int32]       `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
-	To struct {
-		Star   dj.Link[FluxRow, StarRow] `link:"sky.Star(star_id)"`
-		MadeBy dj.Link[FluxRow, RunRow]  `link:"sky.Run(made_by)"`
-	}
+	To FluxLinks
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Value dj.Secondary[FluxRow, int32, int32] `attr:"value"`
-	}
+	Secondary FluxSecondary
+}
+
+// FluxLinks has the links of Flux.
+type FluxLinks struct {
+	Star   dj.Link[FluxRow, StarRow] `link:"sky.Star(star_id)"`
+	MadeBy dj.Link[FluxRow, RunRow]  `link:"sky.Run(made_by)"`
+}
+
+// FluxSecondary has the attributes of Flux that are not in its key.
+type FluxSecondary struct {
+	Value dj.Secondary[FluxRow, int32, int32] `attr:"value"`
 }
 
 // FluxRow is a row of Flux.

@@ -36,9 +36,12 @@ type StarTable struct {
 	Magnitude dj.Expr[StarRow, int16, int16]   `attr:"magnitude"`
 
 	// Secondary has the attributes that an update can assign to.
-	Secondary struct {
-		Magnitude dj.Secondary[StarRow, int16, int16] `attr:"magnitude"`
-	}
+	Secondary StarSecondary
+}
+
+// StarSecondary has the attributes of Star that are not in its key.
+type StarSecondary struct {
+	Magnitude dj.Secondary[StarRow, int16, int16] `attr:"magnitude"`
 }
 
 // StarRow is a row of Star.
