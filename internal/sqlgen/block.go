@@ -76,13 +76,14 @@ type sortKey struct {
 // closed reports whether a join or a subquery must leave the block as it is.
 func (b *block) closed() bool { return b.grouped || b.tail != nil }
 
-func (b *block) allPlain() bool {
-	for _, c := range b.columns {
+// computed names the attributes that are not plain.
+func (b *block) computed() (names []string) {
+	for name, c := range b.columns {
 		if !c.plain {
-			return false
+			names = append(names, name)
 		}
 	}
-	return true
+	return names
 }
 
 // alias picks a name for a selected column: the attribute's, if every engine keeps it apart from the others.

@@ -1,7 +1,6 @@
 package sqlgen
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -172,11 +171,11 @@ func (c *compiler) project(n *algebra.Node) *block {
 // combine joins the operands of n. It returns the block, and the attributes of each operand.
 func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns, rightColumns scope) {
 	right := c.open(n.Right)
-	if n.Outer && (len(right.from) > 1 || !right.allPlain()) {
-		right = c.wrap(right)
+	if rightColumns = right.columns; n.Outer {
+		right, rightColumns = c.optional(n, right)
 	}
-	leftColumns, rightColumns = left.columns, right.columns
-	on := c.matches(n.On, leftColumns, rightColumns)
+	leftColumns = left.columns
+	on := c.matches(n.On, leftColumns, right.columns)
 	word := " JOIN "
 	switch {
 	case n.Outer:
@@ -193,6 +192,28 @@ func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns,
 	left.from = append(left.from, right.from[1:]...)
 	left.where, left.order = append(left.where, right.where...), nil
 	return left, leftColumns, rightColumns
+}
+
+// optional readies the right operand of an outer join, and returns its attributes as they are after the join.
+// A computed one must be NULL where nothing matches. A subquery is not enough for that: MariaDB merges it, and
+// then takes the MIN or MAX of a constant for the constant.
+func (c *compiler) optional(n *algebra.Node, b *block) (*block, scope) {
+	computed := b.computed()
+	witness := slices.IndexFunc(n.Right.Heading, func(a algebra.Attr) bool { return !a.Nullable && b.columns[a.Name].plain })
+	if len(computed) > 0 && witness < 0 {
+		b.tail, computed = []*frag{text(" LIMIT "), everyRow}, nil // no server merges this
+	}
+	if len(b.from) > 1 || b.closed() {
+		b = c.wrap(b)
+	}
+	after := maps.Clone(b.columns)
+	for _, name := range computed {
+		matched, inner := b.columns[n.Right.Heading[witness].Name], b.columns[name]
+		after[name] = &column{size: inner.size + 3, compile: func() *frag {
+			return fill("CASE WHEN {0} IS NOT NULL THEN {1} END", matched.get(), inner.get())
+		}}
+	}
+	return b, after
 }
 
 func (c *compiler) join(n *algebra.Node) *block {
@@ -287,6 +308,8 @@ func (c *compiler) union(n *algebra.Node) *block {
 	return b
 }
 
+var everyRow = text(strconv.FormatInt(math.MaxInt64, 10))
+
 func (c *compiler) top(n *algebra.Node) *block {
 	b := c.query(n.Left)
 	if b.tail != nil || b.grouped && slices.ContainsFunc(n.Order, func(o expr.Order) bool { return needsRows(o.By) }) {
@@ -303,7 +326,7 @@ func (c *compiler) top(n *algebra.Node) *block {
 		return b
 	}
 	b.sort()
-	limit := text(fmt.Sprint(int64(math.MaxInt64)))
+	limit := everyRow
 	if n.Limit != nil {
 		limit = c.rowCount(n.Limit, "limit")
 	}

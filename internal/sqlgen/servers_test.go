@@ -32,6 +32,8 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 		}{
 			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", 2},
 			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
+			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", 4},
+			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", 1},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {
