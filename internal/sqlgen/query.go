@@ -227,14 +227,13 @@ func (c *compiler) groupRows(n *algebra.Node) *block {
 	var b *block
 	var outside, inside scope
 	key := n.Heading.Key().Names()
-	switch {
-	case n.Left == nil:
+	if n.Left == nil {
 		b = c.open(n.Right)
 		if slices.ContainsFunc(key, func(name string) bool { return !b.columns[name].plain }) {
 			b = c.wrap(b)
 		}
 		outside, inside, b.order = b.columns, b.columns, nil
-	default:
+	} else {
 		left := c.open(n.Left)
 		if len(key) == 0 {
 			// Without GROUP BY there would be a row even where the operand has none.
