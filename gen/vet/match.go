@@ -43,9 +43,21 @@ func unrelated(a, b *algebra.Node) bool {
 	return len(algebra.Namesakes(a, b)) == 0 && len(a.Heading.Key()) > 0 && len(b.Heading.Key()) > 0
 }
 
-// hasCrossJoin reports whether a query joins unrelated operands.
-func hasCrossJoin(q *algebra.Node) bool {
-	return q != nil && (q.Op == algebra.OpJoin && unrelated(q.Left, q.Right) || hasCrossJoin(q.Left) || hasCrossJoin(q.Right))
+// matchesUnrelated reports whether a query joins or restricts by an unrelated operand anywhere.
+func matchesUnrelated(q *algebra.Node) bool {
+	return q != nil && (q.Op == algebra.OpJoin && unrelated(q.Left, q.Right) || restrictsByUnrelated(q.Left, q.Cond) ||
+		matchesUnrelated(q.Left) || matchesUnrelated(q.Right))
+}
+
+func restrictsByUnrelated(q *algebra.Node, condition *expr.Expr) bool {
+	switch {
+	case condition == nil:
+		return false
+	case condition.Op == expr.OpExists:
+		other, _ := condition.Sub.From.(*algebra.Node)
+		return other != nil && (len(condition.Sub.On) == 0 && unrelated(q, other) || matchesUnrelated(other))
+	}
+	return slices.ContainsFunc(condition.Args, func(arg *expr.Expr) bool { return restrictsByUnrelated(q, arg) })
 }
 
 // keyLink checks a link where it is made if generated types fix both headings. Any other is checked where it is used.

@@ -170,8 +170,8 @@ func (c *checker) parse(call operand) typed.Ref {
 		if !c.read(t, read, scope) || parsed == nil || t.open && colonName.MatchString(t.text.Name) {
 			return nil, errors.ErrUnsupported
 		}
-		if hasCrossJoin(parsed) {
-			c.report(call, t.text, 0, "the text joins queries that have no attribute in common, so every row matches every other; if that is meant, say so with "+directive)
+		if matchesUnrelated(parsed) {
+			c.report(call, t.text, 0, "the text matches queries that have no attribute in common, so every row matches every other; if that is meant, say so with "+directive)
 		}
 		return parsed, nil
 	})

@@ -16,6 +16,10 @@ func WithSpecies(q dj.Source[behavior.SessionRow]) *dj.Query[dj.Pair[behavior.Se
 	return dj.Join(q, colony.Subject, behavior.Session.To.Subject)
 }
 
+func OfSpecies(species colony.SubjectSpecies) *dj.Query[colony.SubjectRow] {
+	return colony.Subject.Where(dj.Eq(colony.Subject.Species, species))
+}
+
 func Faulty() dj.Cond[colony.SubjectRow] {
 	return dj.SQL(colony.Subject, "age > 1") // want `unknown attribute "age"`
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/djgen/djgen/example/gen/behavior"
 	"github.com/djgen/djgen/example/gen/colony"
+	"github.com/djgen/djgen/gen/vet/testdata/library"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 )
@@ -91,6 +92,7 @@ func enums(row colony.SubjectRow) bool {
 	_ = dj.Set(subject.Secondary.Species, "Rat")                              // want `not a member`
 	_ = colony.SubjectRow{Species: "dog"}                                     // want `not a member`
 	_ = dj.Eq(behavior.TrialDetail.Species, colony.SubjectSpecies("ra"+"ts")) // want `not a member`
+	_ = library.OfSpecies("rats")                                             // want `not a member`
 	_ = dj.Like(subject.Species, "m%")
 	_ = dj.Eq(session.Operator, "anyone")
 	_ = row.Species + "s"

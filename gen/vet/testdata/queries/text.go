@@ -87,6 +87,8 @@ func built(note string, more bool) {
 func parsed(text string, schemas []*dj.Schema) {
 	_, _ = dj.Parse("Session * Subjet", nil, behavior.Schema, colony.Schema) /* at «Subjet» */ // want `did you mean`
 	_, _ = dj.Parse("Trial * Rig", nil, behavior.Schema)                     // want `no attribute in common`
+	_, _ = dj.Parse("Session & (Trial - Rig)", nil, behavior.Schema)         // want `no attribute in common`
+	_, _ = dj.Parse("Session & (Trial - Fit) & Rig", nil, behavior.Schema)
 	_, _ = dj.Parse("Subjet", nil, schemas...)
 	counts, _ := dj.Parse("Session.aggr(Trial, n='count(trial_id)')", nil, behavior.Schema)
 	_ = counts.Where(dj.SQL(counts, "n > 1"))
