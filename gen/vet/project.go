@@ -19,7 +19,8 @@ type template struct {
 func (c *checker) projection(call operand) typed.Ref {
 	args := call.items
 	row := args[map[string]int{"dj.Project": 1, "dj.Distinct": 1, "dj.GroupBy": 1, "dj.Aggr": 3}[call.Name]]
-	if row.Type.Struct == nil {
+	// A field of a generated row would be tried on its table, where it is bound to nothing.
+	if row.Type.Struct == nil || isExpression(call) && c.entityOf(call.Type.Row) != nil {
 		return typed.Ref{}
 	}
 	standIn := row.Type.Struct.standIn()

@@ -166,7 +166,15 @@ func (c *checker) entityOf(row typeName) *typed.Entity {
 
 // allRows returns the query of a generated row type, and for any other the zero Ref.
 func (c *checker) allRows(row typeName) typed.Ref {
-	e := c.entityOf(row)
+	q, ok := c.rows[row]
+	if !ok {
+		q = queryOf(c.entityOf(row))
+		c.rows[row] = q
+	}
+	return q
+}
+
+func queryOf(e *typed.Entity) typed.Ref {
 	switch {
 	case e == nil:
 		return typed.Ref{}

@@ -34,7 +34,8 @@ type checker struct {
 
 	root      *frame
 	schemas   map[string]*typed.Schema // by package path
-	templates map[reflect.Type]string  // the Go name of each struct that stands in for the caller's
+	rows      map[typeName]typed.Ref
+	templates map[reflect.Type]string // the Go name of each struct that stands in for the caller's
 
 	ignored  []span
 	reported map[finding]bool
@@ -49,7 +50,8 @@ func run(pass *analysis.Pass) (any, error) {
 	c := &checker{
 		Pass: pass, own: &summary{Path: pass.Pkg.Path(), Globals: map[string]*node{}}, packages: packages,
 		variables: map[*types.Var]*variable{}, constants: map[types.Object]ast.Expr{}, lowered: map[ast.Expr]*node{},
-		root: newFrame(), schemas: map[string]*typed.Schema{}, templates: map[reflect.Type]string{}, reported: map[finding]bool{},
+		root: newFrame(), schemas: map[string]*typed.Schema{}, rows: map[typeName]typed.Ref{}, templates: map[reflect.Type]string{},
+		reported: map[finding]bool{},
 	}
 	packages[c.own.Path] = c.own
 	c.own.Schema = c.readSchema()

@@ -66,6 +66,10 @@ func projections(ctx context.Context, db *dj.DB, binding dj.Binding[behavior.Tri
 	_ = dj.Join(renamed, subject, dj.KeyLink(renamed, subject)) // want `lacks \(subject_id\)`
 	open := dj.Project(trial, &r, binding)
 	_ = open.Where(dj.SQL(open, "anything > 1"))
+	var fit behavior.FitRow
+	_ = dj.Project(trial, &fit, dj.Into(&fit.Threshold, trial.Contrast)).Where(dj.Gt(dj.Field(&fit, &fit.Threshold), 0))
+	var nested struct{ Inner speed }
+	_ = dj.Project(trial, &nested, dj.Into(&nested.Inner.MeanRT, trial.RT)).Where(dj.IsNull(dj.NullField(&nested, &nested.Inner.MeanRT)))
 	total := dj.GroupBy(trial, &r, nil, dj.Into(&r.Count, dj.CountRows(trial)))
 	_ = dj.NaturalJoin(subject, total)
 
@@ -79,7 +83,8 @@ func mappings(key string, id int32, v any) {
 	_ = dj.Match(subject, dj.Mapping{"notes": ""}, dj.Mapping{"specie": v}) /* at «specie» */ // want `ignore the key "specie".*did you mean "species"`
 	_ = dj.Match(subject, dj.Mapping{"species": "mice"})                    /* at «mice» */   // want `not a member`
 	_ = butler.DataID(trial, dj.Mapping{"subject": 1, "session": id})
-	_ = butler.DataID(trial, dj.Mapping{"subjet": 1}) // want `subjet`
+	_ = butler.DataID(trial, dj.Mapping{"subjet": 1})                                      // want `subjet`
+	_, _ = butler.Find(nil, nil, nil, behavior.Fit, dj.Mapping{"subject": 1, "sesion": 1}) // want `sesion`
 	_ = butler.DataIDs(trial, "session", key)
 	_ = butler.DataIDs(trial, "sesion") // want `did you mean "session"`
 }

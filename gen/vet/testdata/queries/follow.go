@@ -44,6 +44,23 @@ func packages() {
 	_ = library.Faulty()
 }
 
+type report struct {
+	*behavior.SessionTable
+	source dj.Source[behavior.TrialRow]
+}
+
+func (r report) slow() *dj.Query[behavior.TrialRow] {
+	return r.source.Where(dj.SQL[behavior.TrialRow](nil, "time > 1")) // want `unknown attribute "time"`
+}
+
+func both() (*behavior.TrialTable, *behavior.RigTable) { return trial, behavior.Rig }
+
+func oddCalls(r report, makers []func() dj.Cond[behavior.SessionRow]) {
+	where := r.Where
+	_, _, _ = where(makers[0]()), report.slow(r), dj.NaturalJoin(both())
+	_ = (*dj.Query[behavior.SessionRow]).Limit(r.Where(append(make([]dj.Cond[behavior.SessionRow], 0), dj.True(r))...), 1, 0)
+}
+
 //djgen:ignore a whole function
 func meant() { _ = dj.SQL(session, "a") }
 
