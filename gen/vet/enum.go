@@ -66,7 +66,7 @@ func (c *checker) checkNamedQuery(call operand) {
 		return
 	}
 	for i, param := range e.Query.Params {
-		if _, ok := args[i].text(); ok {
+		if args[i].isText() {
 			if _, err := param.Type.Convert(args[i].value()); err != nil {
 				c.report(call, args[i], 0, err.Error())
 			}

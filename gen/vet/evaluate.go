@@ -166,9 +166,8 @@ func headingOf(q typed.Ref) *algebra.Node {
 	return bound.Node
 }
 
-func (o operand) text() (string, bool) {
-	return o.Name, o.Kind == constantNode && o.Type.Kind == value.String
-}
+// isText reports whether the operand is a constant string, which is then its Name.
+func (o operand) isText() bool { return o.Kind == constantNode && o.Type.Kind == value.String }
 
 // scalar returns a constant, or else a sample of the operand's type.
 func (o operand) scalar() (any, bool) {

@@ -80,7 +80,7 @@ func (o operand) entries() (entries []entry, all bool) {
 		return nil, o.Kind == nilNode
 	}
 	for pair := range slices.Chunk(o.items, 2) {
-		if _, ok := pair[0].text(); ok {
+		if pair[0].isText() {
 			entries = append(entries, entry{pair[0], pair[1]})
 		}
 	}

@@ -53,7 +53,7 @@ func (c *checker) newTextCall(call, text operand, sets []operand) *textCall {
 	if text.Kind == builtNode {
 		c.report(call, text, 0, "this text is built from variables, so it cannot be checked, and a value can change its meaning; write a constant with parameters, and pass dj.Params")
 	}
-	if _, ok := text.text(); !ok {
+	if !text.isText() {
 		return nil
 	}
 	t := &textCall{call: call, text: text}
@@ -76,8 +76,8 @@ func (c *checker) newTextCall(call, text operand, sets []operand) *textCall {
 
 // parameter returns an operand as a value of dj.Params.
 func (o operand) parameter() (any, bool) {
-	switch _, isText := o.text(); {
-	case isText:
+	switch {
+	case o.isText():
 		return typed.Literal(o.value()), true // so that it is checked as a date or a member of an enum
 	case o.Type.Class == expressionClass:
 		return o.ref, o.known()

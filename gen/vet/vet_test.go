@@ -13,7 +13,7 @@ import (
 )
 
 // pointsAt is a comment that gives the text at which the report on its line must point.
-var pointsAt = regexp.MustCompile("/\\* at «(.*)» \\*/")
+var pointsAt = regexp.MustCompile(`/\* at «(.*)» \*/`)
 
 func TestReportsWhatTheCommentsWantAndNothingElse(t *testing.T) {
 	root, err := filepath.Abs("../..")

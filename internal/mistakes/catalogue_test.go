@@ -59,7 +59,7 @@ func (m mistake) text(file, keep string) string {
 	var b strings.Builder
 	for line := range strings.Lines(m.files[file]) {
 		switch mark := line[:1]; {
-		case !strings.Contains("-+<>", mark):
+		case !strings.ContainsAny(mark, "-+<>"):
 			b.WriteString(line)
 		case strings.Contains(keep, mark):
 			b.WriteString(" " + line[1:])
