@@ -160,7 +160,7 @@ func steps(ctx context.Context, db *dj.DB) []func() error {
 	}
 	for _, e := range expressions {
 		steps = append(steps, func() error {
-			q, err := dj.Parse(fmt.Sprintf("U().aggr(Every.proj(v=%q), n='count(v)')", e), nil, kinds.Schema)
+			q, err := dj.Parse(fmt.Sprintf("U().aggr(Every.proj(v=%q), n='count(v)')", e), nil, kinds.Schema) //djgen:ignore the test writes the text
 			if err != nil {
 				return err
 			}

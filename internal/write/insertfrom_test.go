@@ -74,7 +74,7 @@ func TestInsertFromNeverRoundsOrCuts(t *testing.T) {
 		must(t, dj.Insert(t.Context(), db, kinds.Every, []kinds.EveryRow{extreme}))
 		for _, test := range tests {
 			undone(t, db, fmt.Sprintf("%s=%.20s", test.attribute, test.from), func(t *testing.T, tx *dj.DB) {
-				q := parsed(t, fmt.Sprintf("Every.proj(%s=%q)", test.attribute, test.from))
+				q := parsed(t, fmt.Sprintf("Every.proj(%s=%q)", test.attribute, test.from)) //djgen:ignore the test writes the text
 				if test.want == refused {
 					wantError(t, dj.InsertFrom(t.Context(), tx, edit.Narrow, q), dj.ErrInvalidValue, "edit.Narrow", test.attribute)
 					wantCount(t, tx, edit.Narrow, 0)

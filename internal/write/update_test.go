@@ -119,6 +119,7 @@ func TestAFailedUpdateChangesNothing(t *testing.T) {
 	})
 }
 
+//djgen:ignore wrong on purpose
 func TestAWholeTableChangesOnlyWhenThatIsSaid(t *testing.T) {
 	tests := map[string]accountQuery{
 		"bare":                acct,

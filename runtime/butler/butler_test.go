@@ -179,6 +179,7 @@ func TestDatasetTypesAreTheTablesWithARun(t *testing.T) {
 	}
 }
 
+//djgen:ignore wrong on purpose
 func TestMistakesAreRefusedBeforeAnySQL(t *testing.T) {
 	describe := func(q dj.Source[dj.Record]) error {
 		_, err := dj.Describe(q)

@@ -43,7 +43,7 @@ func ExampleWhere() {
 
 func ExampleWhereConfined() {
 	trial := behavior.Trial
-	_, err := dj.Describe(trial.Where(butler.WhereConfined(trial, "correct AND subject.notes != ''")))
+	_, err := dj.Describe(trial.Where(butler.WhereConfined(trial, "correct AND subject.notes != ''"))) //djgen:ignore wrong on purpose
 	fmt.Println(err)
 	// Output: invalid query: 1:13: the expression may read only the attributes of its query, and notes is in the table Subject
 }

@@ -60,7 +60,7 @@ func ExampleWholeTable() {
 	ctx, db := exampleLab()
 	defer db.Close()
 
-	_, err := dj.Delete(ctx, db, behavior.Fit)
+	_, err := dj.Delete(ctx, db, behavior.Fit) //djgen:ignore wrong on purpose
 	fmt.Println(err)
 	fmt.Println(dj.Delete(ctx, db, dj.WholeTable(behavior.Fit)))
 	// Output:

@@ -114,6 +114,7 @@ func TestAConditionBuiltInALoopIsNotNesting(t *testing.T) {
 	})
 }
 
+//djgen:ignore wrong on purpose
 func TestAnInvalidQuerySendsNoSQL(t *testing.T) {
 	db, err := sqlite.Open(t.Context(), "sqlite::memory:", dj.WithHook(func(_ context.Context, e dj.Event) { t.Errorf("sent %s", e.SQL) }))
 	labtest.Must(t, err)

@@ -72,7 +72,7 @@ func findsOwnRow[V any](t *testing.T, db *dj.DB, name string, e dj.Expr[kinds.Ev
 			"In":        dj.In(e, v, v, v),
 			"long In":   dj.In(e, slices.Repeat([]V{v}, 20_000)...),
 			"mapping":   dj.Match(every, dj.Mapping{name: v}),
-			"parameter": dj.SQL(every, name+" = :v", dj.Params{"v": v}),
+			"parameter": dj.SQL(every, name+" = :v", dj.Params{"v": v}), //djgen:ignore the test writes the text
 		} {
 			if route == "long In" && i != 2 {
 				continue
@@ -229,7 +229,7 @@ func TestInsertLeavesAttributesToTheirDefaults(t *testing.T) {
 				t.Errorf("the default time is %v, which is not now", row.Added)
 			}
 		}
-		expectError(t, dj.Insert(ctx, db, counter, nil, dj.Default(counter.Label)), dj.ErrInvalidQuery, "label has no default")
+		expectError(t, dj.Insert(ctx, db, counter, nil, dj.Default(counter.Label)), dj.ErrInvalidQuery, "label has no default") //djgen:ignore wrong on purpose
 		expectError(t, dj.Insert(ctx, db, counter, nil, dj.Default(kinds.Odd.Note)), dj.ErrInvalidQuery, "only an attribute of kinds.Counter")
 
 		broken := fmt.Errorf("the source broke")

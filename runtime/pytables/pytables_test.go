@@ -41,7 +41,7 @@ func ExampleWhere() {
 	fast := trial.Where(pytables.Where(trial, "correct & (log10(rt) < limit)", dj.Params{"limit": -0.5}))
 	fmt.Println(dj.Pluck(ctx, db, fast.OrderBy(), trial.RT))
 
-	_, err = dj.Fetch(ctx, db, trial.Where(pytables.Where(trial, "0 < rt < 1")))
+	_, err = dj.Fetch(ctx, db, trial.Where(pytables.Where(trial, "0 < rt < 1"))) //djgen:ignore wrong on purpose
 	fmt.Println(err)
 	// Output:
 	// [0.22 0.27] <nil>
