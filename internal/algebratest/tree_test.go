@@ -83,6 +83,11 @@ func (g *generator) partner(a relation, depth int, semantic bool, suits func(*tr
 			b = valid(restrict(b, g.condition(b.relation, 0, 0)), b)
 		}
 	}
+	if b.depth+2 <= depth && g.chance(10) { // groups that their aggregates select
+		if groups := g.universal(b); groups.err == nil {
+			b = valid(restrict(groups, g.condition(groups.relation, 0, 0)), b)
+		}
+	}
 	clashes := b.heading.where(func(y attribute) bool {
 		x, shared := a.heading.find(y.name)
 		return shared && (x.lineage == "" || x.lineage != y.lineage)

@@ -70,6 +70,8 @@ func TestSQLHasNothingNeedless(t *testing.T) {
 			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t2.rig FROM session AS t2 WHERE t2.subject_id = ?)"},
 		{"a semijoin does not group", "Rig & (U('rig') & Session)",
 			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t2.rig FROM session AS t2)"},
+		{"unless an aggregate selects its rows", "Rig & (U('rig').aggr(Session, n='count(*)') & 'n > 1')",
+			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t3.rig FROM (SELECT t2.rig FROM session AS t2 GROUP BY t2.rig HAVING COUNT(*) > ?) AS t3)"},
 		{"an antijoin does not group", "Subject.proj() - (Mouse + Rat)",
 			"SELECT t1.subject_id FROM subject AS t1 WHERE NOT EXISTS (SELECT 1 FROM " + stacked + " WHERE t1.subject_id = t4.subject_id)"},
 		{"joins are flat", "((Mouse & 'strain = \"a\"') * Subject * Rat).proj()",

@@ -20,6 +20,13 @@ tables:
       size = null : int32
       index (size)
     contents: [[1, null], [2, 5], [3, null], [4, 5], [5, 6], [6, 7]]
+  Grade:
+    tier: lookup
+    definition: |
+      grade : enum('low', 'high')
+      ---
+      price : decimal(4,1)
+    contents: [[low, 1], [high, 10]]
 `
 
 // Each query is one that some server got wrong in its plainest SQL.
@@ -34,6 +41,10 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
 			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", 4},
 			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", 1},
+			{"an indexed enum compares as text", "U().aggr(Grade, first='min(grade)') & {'first': 'high'}", 1},
+			{"a string does not compare as the decimal behind it", `Grade & "if(price > 5, 'b', 'c') > 'ab'"`, 2},
+			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, 1},
+			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, 1},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {

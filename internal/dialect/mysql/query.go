@@ -34,6 +34,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Type.Kind == value.Int {
 			return "CAST({0} AS SIGNED)" // a bare NULL would make arithmetic a float
 		}
+	case expr.OpMin, expr.OpMax:
+		if e.Type.IsEnum() {
+			return string(e.Op) + "(CONCAT({0}))" // an index would answer in the order of the members
+		}
 	case expr.OpIntDiv:
 		return "{0} DIV " + sqlgen.Divisor(e)
 	case expr.OpFloor, expr.OpCeil:

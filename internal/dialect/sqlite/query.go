@@ -43,8 +43,6 @@ var decimalTemplates = map[expr.Op]string{
 	expr.OpAbs:   "ltrim({0}, '-')",
 	expr.OpFloor: "dj_floor({0})",
 	expr.OpCeil:  "dj_sub('0', dj_floor(dj_sub('0', {0})))",
-	expr.OpMin:   "min(" + byNumber + ")",
-	expr.OpMax:   "max(" + byNumber + ")",
 }
 
 // Template writes what the standard form would get wrong.
@@ -59,6 +57,8 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return jsonPath(e.Type)
 	case e.Op == expr.OpGroupConcat:
 		return d.groupConcat(e)
+	case e.Op == expr.OpMin || e.Op == expr.OpMax:
+		return string(e.Op) + "(" + sorted(e.Type) + ")"
 	case e.Op == expr.OpGreatest:
 		return "max(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
 	case e.Op == expr.OpLeast:
@@ -91,11 +91,16 @@ func overflows(e *expr.Expr) bool {
 	}
 }
 
+// sorted names the collation of a string too, which would otherwise inherit that of any decimal that it was computed from.
 func sorted(t model.Type) string {
-	if t.Kind == value.Dec {
+	switch t.Kind {
+	case value.Dec:
 		return byNumber
+	case value.String:
+		return "{0} COLLATE BINARY"
+	default:
+		return sqlgen.Same
 	}
-	return sqlgen.Same
 }
 
 func decimalOperation(e *expr.Expr) string {
