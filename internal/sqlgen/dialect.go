@@ -42,6 +42,8 @@ type Dialect interface {
 	Sort(key *expr.Expr, desc bool) string
 	// Rows is the right side of an IN, from a list of rows in parentheses.
 	Rows(width int) string
+	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.
+	MixedRow() string
 	// MaxList is how many values of a list go as parameters. A longer list goes as one JSON parameter.
 	MaxList() int
 	// Unpack selects the rows of a list from JSON: an array of arrays, in which a bool or an

@@ -203,6 +203,12 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 			row[i], templates[i] = row[i].stored, Same
 		}
 	}
+	mixed := slices.ContainsFunc(row, func(f *frag) bool { return !f.column })
+	for i, f := range row {
+		if mixed && f.column {
+			row[i] = fill(s.Dialect.MixedRow(), f)
+		}
+	}
 	rows := make([]*frag, list.Len)
 	for r := range rows {
 		cells := make([]*frag, len(row))

@@ -175,6 +175,9 @@ func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Dire
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 
+// MixedRow hides a column from its indexes, in which MariaDB would find no rows once a join equates it with another.
+func (Dialect) MixedRow() string { return "COALESCE({0})" }
+
 // MaxList is high, because not every server that speaks this dialect has JSON_TABLE.
 func (Dialect) MaxList() int { return 1 << 14 }
 

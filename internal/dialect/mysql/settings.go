@@ -27,13 +27,16 @@ var (
 // derivedTable ends a subquery in FROM. No other text can hold it, since values are bound and names have no spaces.
 const derivedTable = ") AS t"
 
-// precautions keeps MariaDB from computing a grouped derived table piece by piece,
-// which loses rows where the table is matched with <=> or beside a semijoin.
+// precautions turns off what MariaDB gets wrong about grouped derived tables. Computing one piece by piece loses rows
+// where it is matched with <=> or beside a semijoin. So does pushing a condition through it into another.
 func precautions(statement string) []string {
-	if strings.Contains(statement, derivedTable) && strings.Contains(statement, " GROUP BY ") {
+	switch derived := strings.Count(statement, derivedTable); {
+	case derived == 0 || !strings.Contains(statement, " GROUP BY "):
+		return nil
+	case derived == 1:
 		return []string{"optimizer_switch='split_materialized=off'"}
 	}
-	return nil
+	return []string{"optimizer_switch='split_materialized=off,condition_pushdown_for_derived=off'"}
 }
 
 // runsOnce reports whether a statement has both a derived table and another subquery.

@@ -41,3 +41,12 @@ func TestPrecautionsApplyOnlyWhereMariaDBNeedsThem(t *testing.T) {
 		}
 	}
 }
+
+func TestConditionsArePushedOnlyIntoALoneDerivedTable(t *testing.T) {
+	const lone = "SELECT 1 FROM (SELECT 1 FROM a AS t1 GROUP BY t1.x) AS t2"
+	for statement, off := range map[string]bool{lone: false, "SELECT 1 FROM (" + lone + ") AS t3": true} {
+		if got := (Dialect{}).Settings(statement); strings.Contains(got, "condition_pushdown_for_derived=off") != off {
+			t.Errorf("%s became %s", statement, got)
+		}
+	}
+}

@@ -207,6 +207,9 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 
+// MixedRow leaves a column as it is.
+func (Dialect) MixedRow() string { return sqlgen.Same }
+
 // MaxList is low, because the planner takes a list of rows as a chain of ORs.
 func (Dialect) MaxList() int { return 256 }
 

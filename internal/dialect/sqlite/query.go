@@ -202,6 +202,9 @@ func (Dialect) Rows(width int) string {
 	return "(SELECT * FROM (VALUES {0}))"
 }
 
+// MixedRow leaves a column as it is.
+func (Dialect) MixedRow() string { return sqlgen.Same }
+
 // MaxList is where binding each value costs more than parsing JSON.
 func (Dialect) MaxList() int { return 1024 }
 
