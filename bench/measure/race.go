@@ -49,7 +49,7 @@ func (e Entrant) AsBaseline() Entrant {
 // Race is some work, and the ways to do it.
 type Race struct {
 	Title         string
-	Rounds, Calls int // calls in each round
+	Rounds, Calls int // rounds at most, and calls in each
 	Entrants      []Entrant
 	// Unlike says that the entrants do different work, so their answers differ.
 	Unlike bool
@@ -65,6 +65,12 @@ type Result struct {
 	Rounds int
 }
 
+// A slow race ends early, but not before it has a median.
+const (
+	patience     = 12 * time.Second
+	fewestRounds = 3
+)
+
 type sample struct{ seconds, allocs, bytes float64 }
 
 // Run checks that the entrants agree, and times them in turn, with another going first in each round.
@@ -73,7 +79,8 @@ func (r Race) Run() ([]Result, error) {
 		return nil, fmt.Errorf("%s: %w", r.Title, err)
 	}
 	samples := make([][]sample, len(r.Entrants))
-	for round := range r.Rounds {
+	start := time.Now()
+	for round := 0; round < r.Rounds && (round < fewestRounds || time.Since(start) < patience); round++ {
 		for turn := range r.Entrants {
 			i := (round + turn) % len(r.Entrants)
 			if round > 0 && r.hopeless(samples, i) {
