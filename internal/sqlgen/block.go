@@ -139,7 +139,7 @@ func (b *block) sql() *frag {
 	}
 	parts := append([]*frag{text("SELECT "), joined(selected, ", "), text(" FROM ")}, b.from...)
 	if len(b.where) > 0 {
-		parts = append(parts, text(" WHERE "), connect(b.where, "AND"))
+		parts = append(parts, text(" WHERE "), connect(cheapFirst(b.where), "AND"))
 	}
 	if b.grouped && len(b.groupBy) > 0 {
 		parts = append(parts, text(" GROUP BY "), joined(b.groupBy, ", "))
@@ -150,5 +150,18 @@ func (b *block) sql() *frag {
 	return &frag{parts: append(parts, b.tail...)}
 }
 
+// cheapFirst puts the terms with a subquery last, since MariaDB tests a row in the order that is written.
+func cheapFirst(terms []*frag) []*frag {
+	var cheap, dear []*frag
+	for _, term := range terms {
+		if term.searches {
+			dear = append(dear, term)
+		} else {
+			cheap = append(cheap, term)
+		}
+	}
+	return append(cheap, dear...)
+}
+
 // subquery is the block in parentheses.
-func (b *block) subquery() *frag { return parenthesized(&frag{block: b, varies: true}) }
+func (b *block) subquery() *frag { return parenthesized(&frag{block: b, varies: true, searches: true}) }

@@ -23,6 +23,7 @@ type frag struct {
 	logical   bool             // an AND or an OR
 	varies    bool             // is not a constant
 	aggregate bool
+	searches  bool // has a subquery
 }
 
 func text(s string) *frag { return &frag{text: s} }
@@ -33,6 +34,7 @@ func sequence(parts ...*frag) *frag {
 	for _, p := range parts {
 		f.varies = f.varies || p.varies
 		f.aggregate = f.aggregate || p.aggregate
+		f.searches = f.searches || p.searches
 	}
 	return f
 }

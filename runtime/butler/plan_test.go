@@ -9,6 +9,7 @@ import (
 	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/mysql"
 )
 
 // SQLite's planner needs no statistics to show whether an index can serve.
@@ -32,5 +33,15 @@ func TestAnOrderedSearchForOneDataIDScansNoTable(t *testing.T) {
 		if all := strings.Join(plan, "\n"); strings.Contains(all, "SCAN") || strings.Count(all, "star_id=?") != 2 {
 			t.Errorf("%s:\n%s", datasetType, all)
 		}
+	}
+}
+
+// MariaDB would otherwise look for an earlier collection for every row, and only then apply the restriction.
+func TestARestrictionOfAnOrderedSearchComesBeforeItsSubquery(t *testing.T) {
+	q := registry.Search("Fit", butler.Names("curated", "auto/v1"))
+	text, _, err := dj.ToSQL(mysql.Wrap(nil), q.Where(dj.SQL(q, "value > 10")))
+	labtest.Must(t, err)
+	if before, _, found := strings.Cut(text, "EXISTS"); !found || !strings.Contains(before, "`value` > ?") {
+		t.Error(text)
 	}
 }
