@@ -71,6 +71,14 @@ type Struct struct {
 	Err    error
 }
 
+// Append appends the fields of the struct at p.
+func (s *Struct) Append(values []value.Value, p unsafe.Pointer) []value.Value {
+	for i := range s.Fields {
+		values = append(values, s.Fields[i].Load(p))
+	}
+	return values
+}
+
 var structs sync.Map // reflect.Type to *Struct
 
 // StructOf returns the layout of a generated struct, whose JSON tags are the names of attributes.

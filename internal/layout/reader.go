@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 	"unsafe"
 
 	"github.com/djgen/djgen/internal/algebra"
@@ -178,10 +179,23 @@ func (c *cell) direct(s Scalar, p unsafe.Pointer, src any) bool {
 			*(*string)(p) = src
 			return true
 		}
+		return s == Time && c.attr.Type.Kind == value.DateTime && directTime(p, src)
+	case time.Time:
+		if s == Time && c.attr.Type.Kind == value.DateTime {
+			*(*time.Time)(p) = value.OfTime(src).Time()
+			return true
+		}
 	case []byte:
 		return c.directBytes(s, p, src)
 	}
 	return false
+}
+
+// directTime keeps nothing of the text.
+func directTime(p unsafe.Pointer, text string) bool {
+	t, err := value.ParseTime(text)
+	*(*time.Time)(p) = t
+	return err == nil
 }
 
 func (c *cell) directBytes(s Scalar, p unsafe.Pointer, src []byte) bool {
@@ -199,7 +213,9 @@ func (c *cell) directBytes(s Scalar, p unsafe.Pointer, src []byte) bool {
 		if src == nil {
 			*(*[]byte)(p) = []byte{}
 		}
-	case Date, Time, Duration:
+	case Time:
+		return directTime(p, borrowed)
+	case Date, Duration:
 		// These keep nothing of the text.
 		v, err := value.Parse(kinds[s], borrowed)
 		return err == nil && s.Store(p, v) == nil

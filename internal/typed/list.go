@@ -54,9 +54,7 @@ func Keys(link Ref, key reflect.Type, p unsafe.Pointer, n int) Ref {
 	}
 	values := make([]value.Value, 0, n*len(s.Fields))
 	for i := range uintptr(n) {
-		for j := range s.Fields {
-			values = append(values, s.Fields[j].Load(unsafe.Add(p, i*key.Size())))
-		}
+		values = s.Append(values, unsafe.Add(p, i*key.Size()))
 	}
 	t := &term{op: opKeys, first: link, more: &more{id: typeID(key), goType: key, values: values}}
 	if n != 1 {

@@ -67,7 +67,11 @@ func One[R any](ctx context.Context, db *DB, q Source[R]) (R, error) {
 
 // Get returns the row that has a key, or [ErrNotFound].
 func Get[R Keyed[K], K comparable](ctx context.Context, db *DB, q Source[R], key K) (R, error) {
-	return readOne[R](ctx, db, request[R](typed.ByKey(ref(q), keyList(typed.Ref{}, []K{key})), typed.Rows))
+	var row, zero R
+	if err := typed.Get(ctx, db.engine(), request[R](ref(q), typed.Rows), reflect.TypeFor[K](), unsafe.Pointer(&key), unsafe.Pointer(&row)); err != nil {
+		return zero, err
+	}
+	return row, nil
 }
 
 // FetchKeys returns the key of each row.
