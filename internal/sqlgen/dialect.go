@@ -40,6 +40,8 @@ type Dialect interface {
 	Output(t model.Type) string
 	// Sort is a term of ORDER BY, with NULL first when ascending.
 	Sort(key *expr.Expr, desc bool) string
+	// GroupsFirst says that to group a whole table and then join the groups is faster than the reverse.
+	GroupsFirst() bool
 	// Rows is the right side of an IN, from a list of rows in parentheses.
 	Rows(width int) string
 	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.

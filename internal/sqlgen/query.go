@@ -14,6 +14,7 @@ import (
 
 type compiler struct {
 	Target
+	whole     *algebra.Node // a query of which the statement selects every row
 	tables    int
 	constants int
 	packLists bool // send every list as JSON, since the parameters would not fit
@@ -46,6 +47,9 @@ func (c *compiler) query(n *algebra.Node) *block {
 	case algebra.OpJoin:
 		return c.join(n)
 	case algebra.OpGroup:
+		if c.mayGroupFirst(n) {
+			return c.groupFirst(n)
+		}
 		return c.groupRows(n)
 	case algebra.OpUnion:
 		return c.union(n)

@@ -50,6 +50,9 @@ func (s *Statement) Args(values Values) ([]any, error) {
 // Select compiles a query for some of its attributes. Unless atMost is 0, no more rows than that are needed.
 func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*Statement, error) {
 	return t.statement(columns, func(c *compiler) *frag {
+		if atMost == 0 {
+			c.whole = unprojected(q)
+		}
 		b := c.query(q)
 		c.choose(b, columns, c.Dialect.Output)
 		if b.lacksAggregate() {

@@ -172,6 +172,9 @@ func (d Dialect) Output(t model.Type) string {
 // Sort is a term of ORDER BY.
 func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Direction(desc) }
 
+// GroupsFirst is false, since the server follows the primary key through a join, but sorts a table that it groups alone.
+func (Dialect) GroupsFirst() bool { return false }
+
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 

@@ -204,6 +204,9 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 	return "{0} NULLS FIRST"
 }
 
+// GroupsFirst is true, since the server can share the grouping of one table among its workers.
+func (Dialect) GroupsFirst() bool { return true }
+
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 

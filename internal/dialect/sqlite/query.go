@@ -194,6 +194,9 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 	return sorted(key.Type) + sqlgen.Direction(desc)
 }
 
+// GroupsFirst is false, since a join that follows the primary key needs no temporary index.
+func (Dialect) GroupsFirst() bool { return false }
+
 // Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
 func (Dialect) Rows(width int) string {
 	if width == 1 {
