@@ -20,6 +20,15 @@ tables:
       size = null : int32
       index (size)
     contents: [[1, null], [2, 5], [3, null], [4, 5], [5, 6], [6, 7]]
+  Pair:
+    tier: lookup
+    definition: |
+      pair : int32
+      ---
+      a : int64
+      b : int32
+      index (a, b)
+    contents: [[1, 5, 16], [2, 1, 20], [3, 7, 1], [4, 7, 2]]
   Grade:
     tier: lookup
     definition: |
@@ -45,8 +54,7 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"a string does not compare as the decimal behind it", `Grade & "if(price > 5, 'b', 'c') > 'ab'"`, 2},
 			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, 1},
 			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, 1},
-			{"a row of a column and an expression is in a list", "Item * Item & '(id + 1, size) IN ((3, 5), (6, 6))'", 2},
-			{"the same with the key", "Item * Item & '(size + 1, id) IN ((6, 2), (7, 5))'", 2},
+			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", 2},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {
