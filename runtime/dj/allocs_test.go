@@ -3,6 +3,7 @@
 package dj_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/djgen/djgen/internal/dbtest"
@@ -28,7 +29,7 @@ func TestARepeatedQueryGivesItsSQLInFewAllocations(t *testing.T) {
 }
 
 func TestFetchingAllocatesLittleMoreThanTheDriver(t *testing.T) {
-	const n = 2000
+	const n = 5000
 	ctx, e := t.Context(), dbtest.New(t, dbtest.MariaDB)
 	db, err := mysql.Open(ctx, e.URL, dj.WithPrefix(e.Prefix))
 	labtest.Must(t, err)
@@ -39,6 +40,10 @@ func TestFetchingAllocatesLittleMoreThanTheDriver(t *testing.T) {
 	}
 	labtest.Must(t, dj.Declare(ctx, db, edit.Schema))
 	labtest.Must(t, dj.Insert(ctx, db, edit.Word, words))
+
+	if got, err := dj.Fetch(ctx, db, edit.Word.OrderBy(dj.Asc(edit.Word.Place))); !slices.Equal(got, words) {
+		t.Fatalf("%d rows (%v) differ from the %d that were inserted", len(got), err, n)
+	}
 
 	// The driver boxes each of the three values of a row.
 	all := testing.AllocsPerRun(5, func() { _, err = dj.Fetch(ctx, db, edit.Word) })

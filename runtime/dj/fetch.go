@@ -16,17 +16,24 @@ func request[T any](q typed.Ref, mode typed.Mode) typed.Request {
 	return typed.Request{Query: q, Mode: mode, Type: reflect.TypeFor[T]()}
 }
 
+// readAll gathers a long result in blocks, so that each row is copied once.
 func readAll[T any](ctx context.Context, db *DB, r typed.Request) ([]T, error) {
+	const block = 1024
+	var full [][]T
 	rows := []T{}
 	err := typed.Read(ctx, db.engine(), r, func() unsafe.Pointer {
-		if len(rows) == cap(rows) {
-			rows = slices.Grow(rows, len(rows)+1) // append grows a long slice by only a quarter
+		if len(rows) == cap(rows) && len(rows) >= block {
+			full, rows = append(full, rows), make([]T, 0, len(rows))
 		}
-		rows = rows[:len(rows)+1]
+		var zero T
+		rows = append(rows, zero)
 		return unsafe.Pointer(&rows[len(rows)-1])
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
+	case full != nil:
+		return slices.Concat(append(full, rows)...), nil
 	}
 	return rows, nil
 }
