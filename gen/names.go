@@ -1,7 +1,6 @@
 package gen
 
 import (
-	"cmp"
 	"strconv"
 	"strings"
 
@@ -114,9 +113,9 @@ func (p *plan) memberRequests(t *namedType) (requests []request) {
 	if p.overrides.byKey[t.attribute.Lineage()+":type"] != nil {
 		prefix = t.name
 	}
-	for i, member := range t.attribute.Type.Members {
-		name := prefix + cmp.Or(goname.Member(member), "Member"+strconv.Itoa(i+1))
-		requests = append(requests, request{t.attribute.Lineage() + "=" + member, []string{name}, &t.members[i]})
+	members := t.attribute.Type.Members
+	for i, name := range goname.Distinct(members, goname.Member) {
+		requests = append(requests, request{t.attribute.Lineage() + "=" + members[i], []string{prefix + name}, &t.members[i]})
 	}
 	return requests
 }
@@ -128,8 +127,8 @@ func (p *plan) nameFields(e *entity) {
 	}
 	e.fields = make([]string, len(e.node.Heading))
 	var requests []request
-	for i, a := range e.node.Heading {
-		name := goname.Exported(a.Name)
+	for i, name := range goname.Distinct(e.node.Heading.Names(), goname.Exported) {
+		a := e.node.Heading[i]
 		if from := a.Lineage; from != nil && from.Name == a.Name && p.overrides.byKey[from.Lineage()] != nil && from.Table != e.table {
 			name = p.tables[from.Table].field(from.Name)
 		}

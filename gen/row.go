@@ -75,10 +75,11 @@ func (w *writer) rowTypes(e *entity) {
 
 // receiver is the name of a row in its methods, which must not hide a package.
 func (w *writer) receiver() string {
-	if w.hidesPackage("r") {
-		return "row_"
+	name := "r"
+	for w.hidesPackage(name) {
+		name += "_"
 	}
-	return "r"
+	return name
 }
 
 func (w *writer) hidesPackage(name string) bool {

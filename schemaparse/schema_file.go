@@ -2,6 +2,7 @@ package schemaparse
 
 import (
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/djgen/djgen/internal/definition"
@@ -82,24 +83,40 @@ func (l *loader) table(d definition.Draft, key yamlfile.Node, fields yamlfile.Fi
 		d.Text, ok = written.Text("definition")
 	}
 	d.Pos, d.Contents = key.Pos(), contents(fields.Get("contents"))
-	if written.IsFolded() && joinsLines(d.Text) {
-		written.Errorf("> joins the lines of the definition; write |")
+	if ok && joinsLines(d.Text, written.IsFolded()) {
+		written.Errorf(`YAML joins the lines of this definition, as it does in quotes and after >; write "definition: |" above them`)
 		ok = false
 	}
 	l.add(d).unreadable = !ok
 }
 
 // joinsLines reports whether a line of the text was several in the file. A comment would swallow the later ones.
-func joinsLines(text diag.Text) bool {
+// Programs wrap long strings in quotes, so there it counts only if a later one could stand alone.
+func joinsLines(text diag.Text, folded bool) bool {
 	start := 0
 	for line := range strings.Lines(text.Value) {
-		first := start + len(line) - len(strings.TrimLeft(line, " \t"))
-		if last := start + len(strings.TrimRight(line, " \t\n")); first < last && text.Pos(first).Line != text.Pos(last).Line {
+		first, last := start+len(line)-len(strings.TrimLeft(line, " \t")), start+len(strings.TrimRight(line, " \t\n"))
+		start += len(line)
+		if first >= last || text.Pos(first).Line == text.Pos(last).Line {
+			continue
+		}
+		if hash := strings.IndexByte(text.Value[first:last], '#'); folded || hash >= 0 && swallows(text, first+hash, last) {
 			return true
 		}
-		start += len(line)
 	}
 	return false
+}
+
+// swallows reports whether the second line in the file of a comment reads as a line of a definition.
+func swallows(text diag.Text, from, to int) bool {
+	nextLine := func(at int) int {
+		line := text.Pos(at).Line
+		return at + sort.Search(to-at, func(i int) bool { return text.Pos(at+i).Line > line })
+	}
+	from = nextLine(from)
+	later := strings.TrimSpace(text.Value[from:nextLine(from)])
+	def, faults := definition.Parse(diag.Text{Value: later})
+	return strings.HasPrefix(later, "---") || faults.Err() == nil && len(def.Lines) > 0
 }
 
 // contents reads rows that are lists, mappings, or for a table of one attribute bare values.

@@ -5,11 +5,13 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"strings"
 
 	"github.com/djgen/djgen/internal/dialect"
 	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/model"
 )
 
 // database holds the flags that say where the tables are.
@@ -66,4 +68,18 @@ func (d *database) offline(name string) (*engine.DB, error) {
 		return nil, wrongCallf("unknown dialect: want mysql, mariadb, postgres or sqlite")
 	}
 	return engine.Offline(chosen, options), nil
+}
+
+// withDifference explains a failed statement where the cause is a database that differs from the definitions.
+func withDifference(ctx context.Context, db *engine.DB, tables []*model.Table, failure error) error {
+	if failure == nil {
+		return nil
+	}
+	differences, _ := db.Verify(ctx, tables) // the first failure is the one to tell
+	for _, d := range differences {
+		if !d.Warning {
+			return fmt.Errorf("%w\n%s; check --prefix, and run \"djgen verify\"", failure, d.Message)
+		}
+	}
+	return failure
 }

@@ -39,7 +39,7 @@ func setupDeclare(flags *flag.FlagSet) action {
 			fmt.Println("created", t.FullName())
 		}
 		if len(created) == 0 {
-			fmt.Println("every table exists already")
+			fmt.Println(`every table exists already; "djgen verify" compares them with the definitions`)
 		}
 		return nil
 	}

@@ -61,11 +61,12 @@ func load(ctx context.Context, db *engine.DB, table *model.Table, path string, o
 	stop()
 	if faults := report(reader.Diagnostics()); faults != nil || err != nil {
 		if faults == nil {
-			exitCode(err)
+			exitCode(withDifference(ctx, db, []*model.Table{table}, err))
 		}
 		return fmt.Errorf("nothing was loaded into %s", table.FullName())
 	}
-	fmt.Printf("loaded %s into %s\n", rowCount(int64(n)), table.FullName())
+	proviso := map[engine.Duplicates]string{engine.Skip: ", less any duplicates", engine.Update: ", as new rows or updates"}[d]
+	fmt.Printf("loaded %s into %s%s\n", rowCount(int64(n)), table.FullName(), proviso)
 	return nil
 }
 

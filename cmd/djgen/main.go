@@ -70,6 +70,8 @@ func exitCode(err error) int {
 	case err == nil:
 		return 0
 	case errors.Is(err, errReported):
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "djgen: interrupted")
 	case isList:
 		_ = report(list)
 	case isDiagnostic:

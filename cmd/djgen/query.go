@@ -41,7 +41,7 @@ func setupQuery(flags *flag.FlagSet) action {
 			if err == nil {
 				fmt.Println(n)
 			}
-			return err
+			return withDifference(ctx, db, algebra.Tables(q), err)
 		}
 		out := bufio.NewWriterSize(os.Stdout, 64<<10)
 		var p printer = &tablePrinter{out: out, heading: q.Heading}
@@ -51,7 +51,7 @@ func setupQuery(flags *flag.FlagSet) action {
 		case "jsonl":
 			p = jsonPrinter{out}
 		}
-		return errors.Join(printRows(ctx, db, q, p), out.Flush())
+		return errors.Join(withDifference(ctx, db, algebra.Tables(q), printRows(ctx, db, q, p)), out.Flush())
 	}
 }
 

@@ -14,8 +14,12 @@ func Namesakes(a, b *Node) []string {
 
 // match equates the namesakes of a and b. With semantic, they must be homologous.
 func match(a, b *Node, semantic bool) ([]*expr.Expr, error) {
+	return matchOn(a, b, Namesakes(a, b), semantic)
+}
+
+func matchOn(a, b *Node, names []string, semantic bool) ([]*expr.Expr, error) {
 	var on []*expr.Expr
-	for _, name := range Namesakes(a, b) {
+	for _, name := range names {
 		left, right := a.Heading[a.Heading.Index(name)], b.Heading[b.Heading.Index(name)]
 		if semantic && !homologous(left, right) {
 			return nil, lineageClash(left, right)
@@ -46,7 +50,12 @@ func lineageClash(left, right Attr) error {
 
 // Matching is the condition that a row of a has a match in b.
 func Matching(a, b *Node, semantic bool) *expr.Expr {
-	on, err := match(a, b, semantic)
+	return MatchingOn(a, b, Namesakes(a, b), semantic)
+}
+
+// MatchingOn is Matching on only some of the namesakes.
+func MatchingOn(a, b *Node, names []string, semantic bool) *expr.Expr {
+	on, err := matchOn(a, b, names, semantic)
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}

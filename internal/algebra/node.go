@@ -111,3 +111,29 @@ func BaseTable(q *Node) *model.Table {
 	}
 	return q.Table
 }
+
+// Tables lists the tables that a query reads, also in its conditions.
+func Tables(q *Node) (tables []*model.Table) {
+	seen := map[*Node]bool{nil: true}
+	var visit func(n *Node)
+	visit = func(n *Node) {
+		if seen[n] {
+			return
+		}
+		if seen[n] = true; n.Table != nil && !slices.Contains(tables, n.Table) {
+			tables = append(tables, n.Table)
+		}
+		visit(n.Left)
+		visit(n.Right)
+		if n.Cond != nil {
+			n.Cond.Any(func(e *expr.Expr) bool {
+				if e.Sub != nil {
+					visit(e.Sub.From.(*Node))
+				}
+				return false
+			})
+		}
+	}
+	visit(q)
+	return tables
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"sort"
+	"strings"
 
 	"github.com/djgen/djgen/internal/diag"
 	"github.com/djgen/djgen/internal/engine"
@@ -25,14 +26,30 @@ func Insert(ctx context.Context, db *engine.DB, file string, t *model.Table, r *
 		}
 		copy(row.Values, read.Values)
 		copy(row.Default, read.Default)
+		for _, i := range r.columns {
+			// Left out, the attribute would keep its old value where the row updates another.
+			if i >= 0 && read.Default[i] && !t.Attributes[i].Default.IsNull() {
+				row.Values[i], row.Default[i] = t.Attributes[i].Default, false
+			}
+		}
 		lines.add(read.Line)
 		return true, nil
 	}, engine.InsertOptions{Duplicates: d, Locate: true})
 	if refused, ok := errors.AsType[*engine.RowError](err); ok {
 		message := fmt.Sprintf("%s refuses this row: %v", t.FullName(), refused.Err)
+		if errors.Is(err, engine.ErrMissingParent) {
+			message += "; load the parent first:" + parents(t)
+		}
 		return 0, &diag.Diagnostic{Pos: diag.Pos{File: file, Line: lines.line(refused.Index)}, Message: message, Err: err}
 	}
 	return n, err
+}
+
+func parents(t *model.Table) (list string) {
+	for _, fk := range t.ForeignKeys {
+		list += fmt.Sprintf(" (%s) -> %s", strings.Join(fk.Attributes, ", "), fk.Parent.FullName())
+	}
+	return list
 }
 
 // lineMap finds the line of a row. It grows only where a row is not on the line after the last.

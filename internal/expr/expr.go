@@ -245,6 +245,28 @@ func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
 	return &rebuilt
 }
 
+// Rebind returns e with each attribute of the row at hand swapped, also where a subquery matches on it.
+func (e *Expr) Rebind(swap func(column *Expr) *Expr) *Expr {
+	return e.Replace(func(part *Expr) *Expr {
+		switch {
+		case part.Op == OpColumn:
+			return swap(part)
+		case part.Sub == nil:
+			return nil
+		}
+		rebuilt, sub := *part, *part.Sub
+		rebuilt.Sub, sub.On = &sub, nil
+		for _, match := range part.Sub.On {
+			term := *match
+			if term.Args = []*Expr{match.Args[0].Rebind(swap), match.Args[1]}; term.Args[0].Err != nil {
+				return term.Args[0]
+			}
+			sub.On = append(sub.On, &term)
+		}
+		return &rebuilt
+	})
+}
+
 // Magnitude bounds an integer expression: its absolute value is at most 2 to this power.
 func (e *Expr) Magnitude() int {
 	switch {

@@ -51,6 +51,19 @@ func numbers(what Op, args ...*Expr) ([]*Expr, model.Type, *Expr) {
 // ToFloat converts a number to float64.
 func ToFloat(e *Expr) *Expr { return floatArg("arithmetic", e) }
 
+// ToFloat32 rounds a number to single precision. It is NULL where that is too large, which a server would clamp or refuse.
+func ToFloat32(e *Expr) *Expr {
+	if e.Type.IsFloat32() {
+		return e
+	}
+	e = ToFloat(e)
+	fits := Case([]When{
+		{Compare(OpLe, Abs(e), Float(math.SmallestNonzeroFloat32/2)), Float(0)},
+		{Compare(OpLe, Abs(e), Float(math.MaxFloat32)), e},
+	}, Null())
+	return node(OpCast, model.Type{Kind: value.Float, Bits: 32}, fits)
+}
+
 func floatArg(what Op, e *Expr) *Expr {
 	if _, _, bad := numbers(what, e); bad != nil {
 		return bad

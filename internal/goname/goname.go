@@ -3,6 +3,7 @@
 package goname
 
 import (
+	"fmt"
 	"go/token"
 	"go/types"
 	"strings"
@@ -90,6 +91,30 @@ func Member(member string) string {
 		}
 	}
 	return b.String()
+}
+
+// Distinct spells each name. Names that would be spelt alike, or not at all, get an underscore and their own characters
+// too. None of them keeps the plain spelling, so that adding a name never changes what an old identifier means.
+func Distinct(names []string, spell func(string) string) []string {
+	spelt, uses := make([]string, len(names)), map[string]int{"": 1}
+	for i, name := range names {
+		spelt[i] = spell(name)
+		uses[spelt[i]]++
+	}
+	for i, name := range names {
+		if uses[spelt[i]] == 1 {
+			continue
+		}
+		spelt[i] += "_"
+		for _, r := range name {
+			if isWordRune(r) || r == '_' {
+				spelt[i] += string(r)
+			} else {
+				spelt[i] += fmt.Sprintf("x%02X", r)
+			}
+		}
+	}
+	return spelt
 }
 
 // unusable are names that the go command or Windows treats specially, as a package or a folder.

@@ -76,7 +76,7 @@ func ScalarOf(t reflect.Type) Scalar {
 		return Decimal
 	case t == reflect.TypeFor[json.RawMessage]():
 		return JSON
-	case kind == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
+	case kind == reflect.Slice && t.Elem() == reflect.TypeFor[byte]():
 		return Bytes
 	case kind == reflect.Array && t.Elem().Kind() == reflect.Uint8 && t.Len() == len(uuid.UUID{}):
 		return UUID

@@ -140,7 +140,7 @@ func (t Type) lengthMisfit(s string) string {
 
 func (t Type) secondsMisfit(d time.Duration) string {
 	if unit := time.Duration(math.Pow10(9 - t.Scale)); d%unit != 0 {
-		return fmt.Sprintf("it is not a multiple of %s", unit)
+		return fmt.Sprintf("it is not a multiple of %s; truncate it, or give the type more decimals", unit)
 	}
 	return ""
 }

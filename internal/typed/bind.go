@@ -93,7 +93,7 @@ func (b *binder) derive(t *term, q bound) (bound, error) {
 	if err != nil {
 		return bound{}, err
 	}
-	return bound{node, leaf(node.Heading)}, nil
+	return bound{node, &shape{}}, nil
 }
 
 // binary binds an operator whose operands are a query, another, and a link.
@@ -112,19 +112,22 @@ func (b *binder) binary(t *term, left bound) (bound, error) {
 		return b.aggr(t, left, right)
 	default:
 	}
-	right, semantic, err := b.align(t.rest[1], left, right, false)
+	renamed, err := b.align(t.rest[1], left, right, false)
+	operator := algebra.Join
+	if t.op == OpExtend && err == nil {
+		operator = algebra.Extend
+		right, err = b.optional(right)
+	}
 	if err != nil {
 		return bound{}, err
 	}
-	operator := algebra.Join
-	if t.op == OpExtend {
-		operator = algebra.Extend
-		if right, err = b.optional(right); err != nil {
-			return bound{}, err
-		}
+	pair := &shape{left: &operand{bound: left}, right: &operand{right, renamed}}
+	node, err := pair.right.aligned()
+	if err == nil {
+		// A link has been checked already.
+		node, err = operator(left.node, node, t.rest[1].t.op == OpNamesakes)
 	}
-	node, err := operator(left.node, right.node, semantic)
-	return bound{node, &shape{left: left.shape, right: right.shape}}, err
+	return bound{node, pair}, err
 }
 
 func (b *binder) union(left, right bound) (bound, error) {
@@ -134,7 +137,7 @@ func (b *binder) union(left, right bound) (bound, error) {
 		return bound{}, err
 	}
 	node, err := algebra.Union(left.node, right.node)
-	return bound{node, &shape{left: left.shape, right: right.shape}}, err
+	return bound{node, &shape{left: &operand{bound: left}, right: &operand{bound: right}}}, err
 }
 
 // optional adds a hidden attribute that is never NULL, which shows whether an outer join found a row.
@@ -148,5 +151,5 @@ func (b *binder) optional(q bound) (bound, error) {
 		}
 	}
 	node, err := algebra.Project(q.node, []algebra.Item{{Kind: algebra.KeepAll}, mark})
-	return bound{node, &shape{present: mark.Name, inner: q.shape}}, err
+	return bound{node, &shape{present: mark.Name, inner: &operand{bound: q}}}, err
 }

@@ -94,9 +94,7 @@ func (e *Entity) bind(b *binder, params []Ref) (bound, error) {
 	if err != nil {
 		return bound{}, err
 	}
-	s := leaf(node.Heading)
-	s.entity = e
-	return bound{node, s}, nil
+	return bound{node, &shape{entity: e}}, nil
 }
 
 // Ref returns the query of all the entity's rows.

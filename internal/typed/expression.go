@@ -102,45 +102,34 @@ func parameter(t *term) *expr.Expr {
 	return expr.Param(int(t.slot), "", model.TypeOf(t.value))
 }
 
-// column reads an attribute by the name that it has in the leaf at hand.
-func (s scope) column(own string) *expr.Expr {
-	if s.shape == nil || s.shape.names[own] == "" {
-		return expr.Errorf("%w: it has no attribute %s", errForeignRow, own)
-	}
-	return s.heading.Column(s.shape.names[own])
-}
-
 func (s scope) attribute(t *term) *expr.Expr {
 	switch {
 	case s.shape == nil:
 	case t.op == opAttr && s.shape.entity == t.more.entity:
-		return s.column(t.name)
+		return s.heading.Column(t.name)
 	case t.op == opField && s.shape.goType == t.more.goType:
 		if i := slices.IndexFunc(s.shape.fields, func(f boundField) bool { return f.at == t.more.offset }); i >= 0 {
-			return s.column(s.shape.fields[i].Name)
+			return s.heading.Column(s.shape.fields[i].Name)
 		}
 		return expr.Errorf("the field %s of %s is not bound in this query", fieldAt(t.more.goType, t.more.offset).Name, t.more.goType)
 	}
 	return expr.Errorf("%w: the attribute %s is of another query", errForeignRow, t.name)
 }
 
-// side narrows the scope to a part of its row.
-func (s scope) side(op Op) (scope, error) {
-	if s.shape != nil {
-		s.shape = map[Op]*shape{OpLeft: s.shape.left, OpRight: s.shape.right, OpOptional: s.shape.inner}[op]
-	}
+// side returns a part of the row, or nil if it has no such part.
+func (s scope) side(op Op) *operand {
 	if s.shape == nil {
-		return s, errForeignRow
+		return nil
 	}
-	return s, nil
+	return map[Op]*operand{OpLeft: s.shape.left, OpRight: s.shape.right, OpOptional: s.shape.inner}[op]
 }
 
 func (s scope) lifted(t *term) *expr.Expr {
-	side, err := s.side(t.op)
-	if err != nil {
-		return &expr.Expr{Err: err}
+	side := s.side(t.op)
+	if side == nil {
+		return &expr.Expr{Err: errForeignRow}
 	}
-	e := side.expr(t.first)
+	e := side.lift(s.on(side.bound).expr(t.first), s.heading)
 	if t.op != OpOptional {
 		return e
 	}

@@ -139,8 +139,10 @@ func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (unsafe
 func (in *Insertion) CompleteKey(p unsafe.Pointer) error {
 	for i, a := range in.Table.Key() {
 		v := a.Default
-		switch {
-		case !in.omits(i, in.fields[i].Load(p)):
+		switch given := in.fields[i].Load(p); {
+		case !in.omits(i, given) && given.Kind() == value.DateTime:
+			v = given // in UTC and microseconds, as a fetch gives it
+		case !in.omits(i, given):
 			continue
 		case a.DefaultNow:
 			return Refused(fmt.Errorf("the key cannot be returned, since the server sets %s to the current time: give it a value", a.Name))

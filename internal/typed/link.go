@@ -3,11 +3,15 @@ package typed
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/djgen/djgen/internal/algebra"
 	"github.com/djgen/djgen/internal/expr"
 )
+
+// Cross names an OpNamesakes or OpAnyNamesakes between queries that are meant to have none.
+const Cross = "cross"
 
 var errLinkKind = errors.New("only a link of the schema can be lifted to a pair; KeyLink takes the pair itself")
 
@@ -17,19 +21,21 @@ func (s scope) childNames(link Ref) ([]string, error) {
 	case t == nil:
 		return nil, errZero
 	case t.op == opLink:
-		names := make([]string, len(t.more.names))
-		for i, own := range t.more.names {
-			if names[i] = s.shape.names[own]; names[i] == "" {
-				return nil, errForeignRow
-			}
+		if s.shape.entity == nil || slices.ContainsFunc(t.more.names, func(name string) bool { return !s.heading.Has(name) }) {
+			return nil, errForeignRow
 		}
-		return names, nil
+		return t.more.names, nil
 	case t.op == OpLeft || t.op == OpRight:
-		side, err := s.side(t.op)
-		if err != nil {
-			return nil, err
+		side := s.side(t.op)
+		if side == nil {
+			return nil, errForeignRow
 		}
-		return side.childNames(t.first)
+		own, err := s.on(side.bound).childNames(t.first)
+		names := make([]string, len(own))
+		for i := range own {
+			names[i] = side.name(own[i])
+		}
+		return names, err
 	}
 	return nil, errLinkKind
 }
@@ -60,6 +66,9 @@ func (s scope) semijoin(t *term) *expr.Expr {
 		return &expr.Expr{Err: err}
 	}
 	if t.op == OpMatching {
+		if s.strict && t.first.t.name != Cross && len(algebra.Namesakes(s.node, other.node)) == 0 {
+			return expr.Errorf("the queries of Matching have no attribute in common, so every row would change: if that is meant, add dj.Cross")
+		}
 		return algebra.Matching(s.node, other.node, t.first.t.op == OpNamesakes)
 	}
 	child, parent := s.bound, other
@@ -74,14 +83,16 @@ func (s scope) semijoin(t *term) *expr.Expr {
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
+	if t.first.t.op == OpKeyLink {
+		return algebra.MatchingOn(s.node, other.node, mine, true)
+	}
 	return expr.Exists(algebra.Equate(s.node, mine, other.node, theirs))
 }
 
-// align renames the attributes of right so that its namesakes with left are just those that
-// the link matches on. It also says whether the algebra has yet to check their lineage.
-func (b *binder) align(link Ref, left, right bound, rightIsChild bool) (_ bound, semantic bool, _ error) {
+// align gives new names to attributes of right, so that its namesakes with left are just those that the link matches on.
+func (b *binder) align(link Ref, left, right bound, rightIsChild bool) (map[string]string, error) {
 	if link.t != nil && (link.t.op == OpNamesakes || link.t.op == OpAnyNamesakes) {
-		return right, link.t.op == OpNamesakes, nil
+		return nil, nil
 	}
 	child, parent := left, right
 	if rightIsChild {
@@ -89,29 +100,18 @@ func (b *binder) align(link Ref, left, right bound, rightIsChild bool) (_ bound,
 	}
 	to, err := b.linked(link, child, parent)
 	if err != nil {
-		return right, false, err
+		return nil, err
 	}
 	from := parent.node.Heading.Key().Names()
 	if rightIsChild {
 		from, to = to, from
 	}
-	names := Aligned(left.node.Heading, right.node.Heading, from, to)
-	items := []algebra.Item{{Kind: algebra.KeepAll}}
-	for _, a := range right.node.Heading {
-		if name, ok := names[a.Name]; ok && name != a.Name {
-			items = append(items, algebra.Item{Kind: algebra.Rename, Name: name, From: a.Name})
-		}
-	}
-	if len(items) == 1 {
-		return right, false, nil
-	}
-	node, err := algebra.Project(right.node, items)
-	return bound{node, right.shape.renamed(names)}, false, err
+	return newNames(left.node.Heading, right.node.Heading, from, to), nil
 }
 
-// Aligned gives the names that attributes of right have in a join along a link, which matches
+// newNames gives the names that attributes of right have in a join along a link, which matches
 // from in right with to in left. Any other namesake gets the first free suffix of _2, _3 and so on.
-func Aligned(left, right algebra.Heading, from, to []string) map[string]string {
+func newNames(left, right algebra.Heading, from, to []string) map[string]string {
 	names, taken := map[string]string{}, map[string]bool{}
 	for i := range from {
 		names[from[i]] = to[i]

@@ -91,7 +91,7 @@ func (s scope) keys(t *term) *expr.Expr {
 	fields := layout.StructOf(t.more.goType).Fields
 	subject := make([]*expr.Expr, len(fields))
 	for i, f := range fields {
-		subject[i] = s.column(f.Name)
+		subject[i] = s.heading.Column(f.Name)
 	}
 	if t.first.t != nil {
 		names, err := s.childNames(t.first)

@@ -134,7 +134,7 @@ func compile(target sqlgen.Target, r Request) (*Plan, error) {
 	case layout.IsRecord(r.Type):
 		plan.Row = layout.RecordRow(q.Node.Heading.Visible())
 	default:
-		err = q.shape.lay(q.Node.Heading, r.Type, 0, whole)
+		err = q.shape.lay(q.Node.Heading.Find, r.Type, 0, whole)
 	}
 	if err != nil {
 		return nil, err

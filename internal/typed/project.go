@@ -118,54 +118,77 @@ func FieldName(name, tag string) string {
 	return b.String()
 }
 
-// projection gathers the items of a projection, and the shape of its row.
+// projection gathers the items of a projection, and the shape of its row. Both have an entry for each binding.
 type projection struct {
 	items []algebra.Item
 	shape shape
+	own   []string // the name that a bare attribute had before any join renamed it
 }
 
-// bind adds a list of bindings. A bare attribute keeps its name, so that it matches as before.
-func (p *projection) bind(s scope, list Ref) error {
+// bind adds a list of bindings, whose expressions value checks.
+func (p *projection) bind(list Ref, value func(Ref) *expr.Expr) error {
 	for _, binding := range list.t.rest {
 		t := binding.t
 		field := fieldAt(p.shape.goType, t.more.offset)
-		item := algebra.Item{Kind: algebra.Compute, Name: FieldName(field.Name, layout.TagName(field)), Expr: s.expr(t.first)}
+		placed := boundField{layout.FieldOf(field.Type, t.more.offset), t.more.offset, FieldName(field.Name, layout.TagName(field))}
+		item, own := algebra.Item{Kind: algebra.Compute, Name: placed.label, Expr: value(t.first)}, ""
 		switch bare := item.Expr.Op == expr.OpColumn; {
 		case slices.ContainsFunc(p.shape.fields, func(f boundField) bool { return f.at == t.more.offset }):
 			return fmt.Errorf("the field %s of %s is bound twice", field.Name, p.shape.goType)
 		case bare && t.op == opRename:
 			item.Kind, item.From = algebra.Rename, item.Expr.Name
 		case bare:
-			item.Kind, item.Name = algebra.Keep, item.Expr.Name
+			item.Kind, item.Name, own = algebra.Keep, item.Expr.Name, ownName(t.first)
+		case placed.Scalar == layout.Float32:
+			item.Expr = expr.ToFloat32(item.Expr) // or the fetched value would not find its row
 		}
-		placed := boundField{layout.FieldOf(field.Type, t.more.offset), t.more.offset}
 		placed.Name = item.Name
-		p.items, p.shape.fields = append(p.items, item), append(p.shape.fields, placed)
+		p.items, p.shape.fields, p.own = append(p.items, item), append(p.shape.fields, placed), append(p.own, own)
 	}
 	return nil
 }
 
-func (p *projection) finish(project func([]algebra.Item) (*algebra.Node, error), errs ...error) (bound, error) {
+func ownName(e Ref) string {
+	for e.t.op == OpLeft || e.t.op == OpRight || e.t.op == OpNotNull {
+		e = e.t.first
+	}
+	if e.t.op == opAttr {
+		return e.t.name
+	}
+	return ""
+}
+
+// restoreNames gives a bare attribute its own name back where that is free, so that it matches as it did before a join.
+func (p *projection) restoreNames(key algebra.Heading) {
+	for i, own := range p.own {
+		taken := key.Has(own) || slices.ContainsFunc(p.items, func(item algebra.Item) bool { return item.Name == own })
+		if own != "" && !taken {
+			p.items[i] = algebra.Item{Kind: algebra.Copy, Name: own, From: p.items[i].Name}
+			p.shape.fields[i].Name = own
+		}
+	}
+}
+
+// finish applies the items to a query that has a key, unless there was an error.
+func (p *projection) finish(key algebra.Heading, project func([]algebra.Item) (*algebra.Node, error), errs ...error) (bound, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return bound{}, err
 	}
+	p.restoreNames(key)
 	node, err := project(p.items)
-	if err != nil {
-		return bound{}, err
-	}
-	p.shape.names = leaf(node.Heading).names
-	return bound{node, &p.shape}, nil
+	return bound{node, &p.shape}, err
 }
 
 func (b *binder) project(t *term, q bound) (bound, error) {
 	p := projection{shape: shape{goType: t.more.goType}}
-	return p.finish(func(items []algebra.Item) (*algebra.Node, error) { return algebra.Project(q.node, items) }, p.bind(b.on(q), t.rest[0]))
+	project := func(items []algebra.Item) (*algebra.Node, error) { return algebra.Project(q.node, items) }
+	return p.finish(q.node.Heading.Key(), project, p.bind(t.rest[0], b.on(q).expr))
 }
 
 // group first computes what it groups by, under hidden names that no attribute of q can have.
 func (b *binder) group(t *term, q bound) (bound, error) {
 	p := projection{shape: shape{goType: t.more.goType}}
-	if err := p.bind(b.on(q), t.rest[0]); err != nil {
+	if err := p.bind(t.rest[0], b.on(q).expr); err != nil {
 		return bound{}, err
 	}
 	var key []string
@@ -185,25 +208,33 @@ func (b *binder) group(t *term, q bound) (bound, error) {
 		return bound{}, err
 	}
 	if len(p.items) == 0 && len(t.rest[1].t.rest) == 0 {
-		return p.finish(func([]algebra.Item) (*algebra.Node, error) { return algebra.Distinct(nil, q.node) })
+		return p.finish(nil, func([]algebra.Item) (*algebra.Node, error) { return algebra.Distinct(nil, q.node) })
 	}
 	g, err := algebra.Universal(key, q.node)
-	return p.finish(g.Project, err, p.bind(b.on(q), t.rest[1]))
+	if err != nil {
+		return bound{}, err
+	}
+	return p.finish(g.Outside, g.Project, p.bind(t.rest[1], b.on(q).expr))
 }
 
 func (b *binder) aggr(t *term, left, right bound) (bound, error) {
-	right, _, err := b.align(t.rest[1], left, right, true)
-	if err == nil {
-		right, err = b.optional(right)
+	renamed, err1 := b.align(t.rest[1], left, right, true)
+	marked, err2 := b.optional(right)
+	if err := cmp.Or(err1, err2); err != nil {
+		return bound{}, err
 	}
+	children := &operand{bound{marked.node, right.shape}, renamed}
+	node, err := children.aligned()
 	if err != nil {
 		return bound{}, err
 	}
-	g, err := algebra.Aggr(left.node, right.node, true)
+	g, err := algebra.Aggr(left.node, node, true)
 	if err != nil {
 		return bound{}, err
 	}
-	inside := scope{binder: b, bound: bound{right.node, right.shape.inner}, heading: g.Inside, present: g.Inside.Column(right.shape.present)}
+	inside := b.on(children.bound)
+	inside.present = inside.heading.Column(marked.shape.present)
+	aggregate := func(r Ref) *expr.Expr { return children.lift(inside.expr(r), g.Inside) }
 	p := projection{shape: shape{goType: t.more.goType}}
-	return p.finish(g.Project, p.bind(b.on(left), t.rest[2]), p.bind(inside, t.rest[3]))
+	return p.finish(g.Outside.Key(), g.Project, p.bind(t.rest[2], b.on(left).expr), p.bind(t.rest[3], aggregate))
 }

@@ -1,12 +1,13 @@
 package typed
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 
 	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/expr"
 	"github.com/djgen/djgen/internal/layout"
 )
 
@@ -15,59 +16,77 @@ var errForeignRow = errors.New("the row type is not that of the query")
 // shape says which attributes of a query the parts of its Go row stand for.
 // It is a pair, an optional part, or a leaf: a generated row, a projection or a record.
 type shape struct {
-	left, right *shape
+	left, right *operand
 
 	present string // not NULL exactly where the optional part is there
-	inner   *shape
+	inner   *operand
 
-	names  map[string]string // the leaf's own names to the query's
 	entity *Entity
 	goType reflect.Type // of a projection
 	fields []boundField
 }
 
 type boundField struct {
-	layout.Field // its Name is the leaf's own
-	at           uintptr
+	layout.Field
+	at    uintptr
+	label string // the attribute that the field's own name or tag spells
 }
 
-func leaf(h algebra.Heading) *shape {
-	names := make(map[string]string, len(h))
-	for _, a := range h {
-		names[a.Name] = a.Name
-	}
-	return &shape{names: names}
+// operand is a query as it was before it became part of another. What is said of
+// its rows is checked against it alone, so the other operand cannot change the meaning.
+type operand struct {
+	bound
+	renamed map[string]string // those of its attributes that have another name in the result
 }
 
-// renamed follows the renaming of some of the query's attributes.
-func (s *shape) renamed(names map[string]string) *shape {
-	if s == nil || len(names) == 0 {
-		return s
-	}
-	rename := func(name string) string {
-		if to, ok := names[name]; ok {
-			return to
+func (o *operand) name(own string) string { return cmp.Or(o.renamed[own], own) }
+
+// aligned is the operand with the names that it has in the result.
+func (o *operand) aligned() (*algebra.Node, error) {
+	items := []algebra.Item{{Kind: algebra.KeepAll}}
+	for _, a := range o.node.Heading {
+		if name := o.name(a.Name); name != a.Name {
+			items = append(items, algebra.Item{Kind: algebra.Rename, Name: name, From: a.Name})
 		}
-		return name
 	}
-	r := *s
-	r.left, r.right, r.inner = s.left.renamed(names), s.right.renamed(names), s.inner.renamed(names)
-	r.present, r.names = rename(s.present), maps.Clone(s.names)
-	for own, name := range r.names {
-		r.names[own] = rename(name)
+	if len(items) == 1 {
+		return o.node, nil
 	}
-	return &r
+	return algebra.Project(o.node, items)
+}
+
+// lift turns an expression on the operand into one on the result.
+func (o *operand) lift(e *expr.Expr, result algebra.Heading) *expr.Expr {
+	return e.Rebind(func(column *expr.Expr) *expr.Expr {
+		lifted := result.Column(o.name(column.Name))
+		if lifted.Type.Kind != column.Type.Kind { // a namesake of another lineage
+			return expr.As(lifted, column.Type)
+		}
+		return lifted
+	})
+}
+
+// finder gives the attribute of the whole query that has a name in one of its parts.
+type finder func(name string) (algebra.Attr, error)
+
+func (o *operand) lay(find finder, f reflect.StructField, offset uintptr, part layout.Part) error {
+	return o.shape.lay(func(own string) (algebra.Attr, error) {
+		if !o.node.Heading.Has(own) {
+			return o.node.Heading.Find(own)
+		}
+		return find(o.name(own))
+	}, f.Type, offset+f.Offset, part)
 }
 
 // lay says where the attributes go in a Go value of type t, which is at an offset of the row.
-func (s *shape) lay(h algebra.Heading, t reflect.Type, offset uintptr, part layout.Part) error {
+func (s *shape) lay(find finder, t reflect.Type, offset uintptr, part layout.Part) error {
 	switch v, valid, isNull := layout.NullOf(t); {
 	case s.left != nil && t.Kind() == reflect.Struct && t.NumField() == 2:
-		left, right := t.Field(0), t.Field(1)
-		return errors.Join(s.left.lay(h, left.Type, offset+left.Offset, part), s.right.lay(h, right.Type, offset+right.Offset, part))
+		return errors.Join(s.left.lay(find, t.Field(0), offset, part), s.right.lay(find, t.Field(1), offset, part))
 	case s.inner != nil && isNull:
-		return s.inner.lay(h, v.Type, offset+v.Offset, part.Optional(h[h.Index(s.present)], offset+valid.Offset))
-	case s.names == nil || s.goType != nil && s.goType != t:
+		present, err := find(s.present)
+		return errors.Join(err, s.inner.lay(find, v, offset, part.Optional(present, offset+valid.Offset)))
+	case s.left != nil || s.inner != nil || s.goType != nil && s.goType != t:
 		return errForeignRow
 	case layout.IsRecord(t):
 		return errors.New("a Record cannot be one side of a Pair: join in the text, or make records of the join")
@@ -83,11 +102,11 @@ func (s *shape) lay(h algebra.Heading, t reflect.Type, offset uintptr, part layo
 		}
 	}
 	for _, f := range fields {
-		i := h.Index(s.names[f.Name])
-		if i < 0 {
-			return fmt.Errorf("%w: %s has no attribute %s", errForeignRow, t, f.Name)
+		a, err := find(f.Name)
+		if err != nil {
+			return fmt.Errorf("%w: %s: %w", errForeignRow, t, err)
 		}
-		part.Add(h[i], f.Moved(offset))
+		part.Add(a, f.Moved(offset))
 	}
 	return nil
 }

@@ -152,6 +152,11 @@ func (in *Insertion) RunFrom(ctx context.Context, db *engine.DB, q Ref) error {
 	if err != nil {
 		return Refused(err)
 	}
+	for _, f := range bound.shape.fields {
+		if f.label != f.Name && in.Table.Attribute(f.label) != nil {
+			return Refused(fmt.Errorf("a field called %s holds the attribute %s, and would not be inserted as %[1]s: bind it with dj.Rename", f.label, f.Name))
+		}
+	}
 	var leftOut []*model.Attribute
 	for i, a := range in.Table.Attributes {
 		switch {

@@ -13,6 +13,7 @@ import (
 	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/internal/labtest/gen/edit"
+	"github.com/djgen/djgen/internal/write"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/mysql"
 	"github.com/djgen/djgen/runtime/postgres"
@@ -124,9 +125,10 @@ func wantColumn[R, V, S any](tb testing.TB, db *dj.DB, q dj.Source[R], e dj.Expr
 }
 
 // summary spells the result of a cascade as "table=rows", sorted.
-func summary(deleted []dj.Deleted) string {
+func summary[D dj.Deleted | write.Deleted](deleted []D) string {
 	var words []string
-	for _, d := range deleted {
+	for _, each := range deleted {
+		d := dj.Deleted(each)
 		words = append(words, fmt.Sprintf("%s=%d", d.Table, d.Rows))
 	}
 	slices.Sort(words)

@@ -19,7 +19,7 @@ import (
 )
 
 // ErrHasMaster is for deleting part rows whose master stays.
-var ErrHasMaster = errors.New("part rows go only with their master")
+var ErrHasMaster = errors.New("part rows go only with their master, which DeleteCascade takes on dj.WithMasters")
 
 // Rows are the rows of one table that meet a condition.
 type Rows struct {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"log/slog"
+	"time"
 
 	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/typed"
@@ -49,21 +50,35 @@ func WithStatementCache(n int) Option {
 // WithMaxConns bounds a pool that Open makes, 32 by default.
 func WithMaxConns(n int) Option { return func(o *engine.Options) { o.MaxConns = n } }
 
-// Event describes a statement that has ended. Its fields are SQL, Duration, Rows (read
-// or affected), Err and Args. Without [WithHookValues], Args is nil and Err quotes no value.
-type Event = engine.Event
+// Event describes a statement that has ended.
+type Event struct {
+	SQL      string
+	Args     []any         // nil without [WithHookValues]
+	Duration time.Duration // of a query, until its last row was read
+	Rows     int64         // read or affected
+	Err      error         // quotes no value without [WithHookValues]
+}
 
 // Hook sees each statement. Many goroutines may call it at once.
 type Hook func(ctx context.Context, e Event)
 
 // WithHook shows each statement to a hook.
-func WithHook(hook Hook) Option { return func(o *engine.Options) { o.Hook = engine.Hook(hook) } }
+func WithHook(hook Hook) Option {
+	return func(o *engine.Options) {
+		if o.Hook = nil; hook != nil {
+			o.Hook = func(ctx context.Context, e engine.Event) { hook(ctx, Event(e)) }
+		}
+	}
+}
 
 // WithHookValues shows the hook the values of each statement too.
 func WithHookValues() Option { return func(o *engine.Options) { o.HookValues = true } }
 
 // LogHook logs each statement at the debug level, and each that fails as an error.
-func LogHook(logger *slog.Logger) Hook { return Hook(engine.LogHook(logger)) }
+func LogHook(logger *slog.Logger) Hook {
+	log := engine.LogHook(logger)
+	return func(ctx context.Context, e Event) { log(ctx, engine.Event(e)) }
+}
 
 // TxOption configures a transaction. A nested one takes none.
 type TxOption func(*engine.TxOptions)
@@ -87,7 +102,9 @@ func Transaction(ctx context.Context, db *DB, f func(tx *DB) error, options ...T
 	}
 	var o engine.TxOptions
 	for _, set := range options {
-		set(&o)
+		if set != nil {
+			set(&o)
+		}
 	}
 	return db.engine().Transaction(ctx, o, func(tx *engine.DB) error { return f((*DB)(tx)) })
 }

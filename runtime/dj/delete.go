@@ -25,8 +25,11 @@ func DryRun() CascadeOption { return func(o *write.CascadeOptions) { o.DryRun = 
 // WithMasters takes the master of each part row that goes, and so all that depends on that master.
 func WithMasters() CascadeOption { return func(o *write.CascadeOptions) { o.Masters = true } }
 
-// Deleted says how many rows a table loses. Its fields are Schema and Table, as the database names them, and Rows.
-type Deleted = write.Deleted
+// Deleted says how many rows a table loses.
+type Deleted struct {
+	Schema, Table string // as the database names them
+	Rows          int64
+}
 
 // DeleteCascade deletes the rows of a restricted table and all that depend on them, in one transaction.
 // It follows the database's foreign keys, also into tables that the program does not know.
@@ -38,5 +41,10 @@ func DeleteCascade[R any](ctx context.Context, db *DB, q Source[R], options ...C
 			set(&o)
 		}
 	}
-	return typed.Cascade(ctx, db.engine(), ref(q), o)
+	tables, err := typed.Cascade(ctx, db.engine(), ref(q), o)
+	var deleted []Deleted
+	for _, d := range tables {
+		deleted = append(deleted, Deleted(d))
+	}
+	return deleted, err
 }

@@ -1,6 +1,10 @@
 package dj
 
-import "github.com/djgen/djgen/internal/typed"
+import (
+	"slices"
+
+	"github.com/djgen/djgen/internal/typed"
+)
 
 // Link is the proof that each row of type C refers to at most one row of type P. A table has one in its field To
 // for each foreign key, and for each ancestor whose key it carries. A link matches on the parent's key alone.
@@ -50,18 +54,19 @@ type MatchOption uint8
 const (
 	// NoSemanticCheck matches namesakes whatever their lineage.
 	NoSemanticCheck MatchOption = iota + 1
-	// Cross tells djgen vet that the queries are meant to have no attribute in common.
+	// Cross tells djgen vet, and a write, that the queries are meant to have no attribute in common.
 	Cross
 )
 
 func namesakes(options []MatchOption) typed.Ref {
-	op := typed.OpNamesakes
-	for _, o := range options {
-		if o == NoSemanticCheck {
-			op = typed.OpAnyNamesakes
-		}
+	op, name := typed.OpNamesakes, ""
+	if slices.Contains(options, NoSemanticCheck) {
+		op = typed.OpAnyNamesakes
 	}
-	return typed.New(op, "", typed.Ref{})
+	if slices.Contains(options, Cross) {
+		name = typed.Cross
+	}
+	return typed.New(op, name, typed.Ref{})
 }
 
 // Matching is met by the rows of the first query's type that agree with a row of other on all namesakes: A & B.

@@ -35,7 +35,7 @@ func (q *Query[R]) Limit(n, offset int) *Query[R] {
 	return (*Query[R])(typed.Limit((*typed.Query)(q), n, offset))
 }
 
-// Source is a [Query], a table or a named query.
+// Source is a [Query], a table or a named query. Its one method serves to infer R.
 type Source[R any] interface {
 	Where(conditions ...Cond[R]) *Query[R]
 }

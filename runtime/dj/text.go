@@ -107,9 +107,17 @@ func (r Record) Mapping() Mapping {
 // MarshalJSON writes one object, with the attributes in order and numbers exact.
 func (r Record) MarshalJSON() ([]byte, error) { return layout.Record(r).AppendJSON(nil), nil }
 
-// Attribute describes an attribute of a query. Its fields are Name, Type (as a definition
-// spells it), Key, Nullable and Lineage (schema.Table.attribute, or "" if it is computed).
-type Attribute = algebra.Description
+// String writes the record as MarshalJSON does.
+func (r Record) String() string { return string(layout.Record(r).AppendJSON(nil)) }
+
+// Attribute describes an attribute of a query.
+type Attribute struct {
+	Name     string `json:"name"`
+	Type     string `json:"type"` // as a definition spells it
+	Key      bool   `json:"key"`
+	Nullable bool   `json:"nullable"`
+	Lineage  string `json:"lineage"` // schema.Table.attribute, or "" if it is computed
+}
 
 // Describe checks a query, and returns its heading. It needs no database.
 func Describe[R any](q Source[R]) ([]Attribute, error) {
@@ -117,5 +125,9 @@ func Describe[R any](q Source[R]) ([]Attribute, error) {
 	if err != nil {
 		return nil, typed.Refused(err)
 	}
-	return bound.Node.Heading.Describe(), nil
+	attributes := []Attribute{}
+	for _, a := range bound.Node.Heading.Describe() {
+		attributes = append(attributes, Attribute(a))
+	}
+	return attributes, nil
 }

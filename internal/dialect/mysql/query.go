@@ -87,6 +87,9 @@ func cast(from, to model.Type) string {
 		}
 		return "CAST({0} AS SIGNED)"
 	case value.Float:
+		if to.IsFloat32() {
+			return "CAST({0} AS FLOAT)"
+		}
 		return toDouble
 	case value.String:
 		return toText(from)

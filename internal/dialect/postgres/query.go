@@ -122,6 +122,8 @@ func cast(from, to model.Type) string {
 	switch {
 	case to.Kind == value.String:
 		return toText(from)
+	case to.IsFloat32():
+		return "CAST({0} AS real)"
 	case from.Kind == value.Bool:
 		return "CAST(CAST({0} AS integer) AS bigint)"
 	case from.Kind == value.Duration:

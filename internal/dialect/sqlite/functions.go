@@ -27,6 +27,7 @@ func init() {
 	scalar("dj_integer", 1, checkedInteger)
 	scalar("dj_parse", 2, parseAs)
 	scalar("dj_round_even", 1, func(a arguments) (driver.Value, error) { return math.RoundToEven(a.float(0)), nil })
+	scalar("dj_float32", 1, func(a arguments) (driver.Value, error) { return float64(float32(a.float(0))), nil })
 	scalar("dj_lower", 1, func(a arguments) (driver.Value, error) { return strings.ToLower(a.text(0)), nil })
 	scalar("dj_upper", 1, func(a arguments) (driver.Value, error) { return strings.ToUpper(a.text(0)), nil })
 	scalar("dj_glob", 1, func(a arguments) (driver.Value, error) { return glob(a.text(0)), nil })

@@ -128,6 +128,8 @@ func cast(from, to model.Type) string {
 	switch {
 	case to.Kind == value.String:
 		return toText(from)
+	case to.IsFloat32():
+		return "dj_float32({0})"
 	case to.Kind == value.Day:
 		return "substr({0}, 1, 10)"
 	case to.Kind == value.DateTime && from.Kind == value.Day:

@@ -13,7 +13,7 @@ import (
 func (r *reader) query(n python.Node) (*algebra.Node, error) {
 	n = python.Unparen(n)
 	if r.confined {
-		return nil, diag.Faultf(n.Pos(), "expected a condition on the query's own attributes, such as a string in quotes or a mapping; this text cannot name a table or use an operator")
+		return nil, diag.Faultf(n.Pos(), `expected a condition on the query's own attributes, such as "x > 1" with its quotes, or a mapping; this text cannot name a table or use an operator`)
 	}
 	switch name, _ := r.builtin(n); name {
 	case "":
