@@ -84,7 +84,7 @@ func (l *loader) table(d definition.Draft, key yamlfile.Node, fields yamlfile.Fi
 	}
 	d.Pos, d.Contents = key.Pos(), contents(fields.Get("contents"))
 	if ok && joinsLines(d.Text, written.IsFolded()) {
-		written.Errorf(`YAML joins the lines of this definition, as it does in quotes and after >; write "definition: |" above them`)
+		written.Errorf(`YAML joins the lines of this definition, as it does in quotes and after >; write | above them`)
 		ok = false
 	}
 	l.add(d).unreadable = !ok

@@ -72,10 +72,12 @@ func (p *parser) comparison() *expr.Expr {
 			if p.next(); ordered && op.Orders() {
 				p.scope.Warnf(from, "a < b < c compares c with the 0 or 1 of a < b; write a < b AND b < c, or use BETWEEN")
 			}
-			if op != expr.OpSame && p.atKeyword("null") {
+			bare := p.peek(0).symbol() == "null"
+			other := p.predicate()
+			if op != expr.OpSame && bare && other.Op == expr.OpLiteral {
 				p.scope.Warnf(from, "a comparison with NULL is never true; write IS NULL or IS NOT NULL")
 			}
-			e = expr.Compare(op, e, p.predicate())
+			e = expr.Compare(op, e, other)
 		case p.accept("is"):
 			e = p.test(e)
 		default:
