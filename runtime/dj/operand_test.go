@@ -21,7 +21,7 @@ func TestWhatIsSaidOfAnOperandMeansTheSameInAJoin(t *testing.T) {
 		for name, c := range map[string]dj.Cond[colony.PersonRow]{
 			"Has":      dj.Has(session.To.Operator, bobs),
 			"SQL":      dj.SQL(person, "person = 'bob'"),
-			"Match":    dj.Match(person, dj.Mapping{"person": "bob", "session_id": 99}),
+			"Match":    dj.Match(person, dj.Mapping{"person": "bob", "session_id": 99}), //djgen:ignore only the other operand has it
 			"Matching": dj.Matching(person, person.Where(dj.Eq(person.Person, "bob"))),
 			"KeyIn":    dj.KeyIn(person, colony.PersonKey{Person: "bob"}),
 			"Top":      dj.Filter(person, "Top(1, offset=1)"),
