@@ -44,7 +44,7 @@ func lineageClash(left, right Attr) error {
 		}
 		return a.LineageName()
 	}
-	return fmt.Errorf("cannot match on %s: its lineage is %s on the left and %s on the right; rename one, as in .proj(..., other_%[1]s='%[1]s')",
+	return fmt.Errorf("cannot match on %s: its lineage is %s on the left and %s on the right; rename one, as in .proj(..., other_%[1]s='%[1]s') or with dj.Rename",
 		left.Name, lineage(left), lineage(right))
 }
 

@@ -16,7 +16,7 @@ func TestRefusalsNameCauseAndRemedy(t *testing.T) {
 	labtest.Must(t, faults.Err())
 	catalog := query.NewCatalog(p.Schemas...)
 	const clash = "cannot match on notes: its lineage is colony.Subject.notes on the left and colony.Cage.notes on the right; " +
-		"rename one, as in .proj(..., other_notes='notes')"
+		"rename one, as in .proj(..., other_notes='notes') or with dj.Rename"
 	for text, want := range map[string]string{
 		"Subject * Cage":       clash,
 		"Subject & Cage":       clash,

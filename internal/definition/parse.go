@@ -162,6 +162,9 @@ func (p *parser) attribute() (*Attribute, error) {
 	a := &Attribute{Attribute: model.Attribute{Name: name.Text, Key: !p.divided}, typeOffset: spelt.Offset}
 	var err error
 	a.Type, a.AutoIncrement, err = model.ParseType(spelt.Text)
+	if typ, late, found := strings.Cut(spelt.Text, "="); err != nil && found && given.Text == "" && !strings.ContainsAny(typ, `'"`) {
+		err = diag.Faultf(len(typ), "a default goes before the type: %s", diag.Quote(name.Text+" = "+strings.TrimSpace(late)+" : "+strings.TrimSpace(typ)))
+	}
 	p.report(diag.Shift(err, func(inner int) int { return spelt.Offset + inner }))
 	if given.Text != "" {
 		p.report(diag.At(given.Offset, a.setDefault(given.Text)))
@@ -188,6 +191,8 @@ func (a *Attribute) setDefault(text string) error {
 	case isNow(text):
 		a.DefaultNow = true
 		return nil
+	case a.Type.Kind == value.DateTime && strings.EqualFold(strings.TrimSuffix(text, "()"), "now"):
+		return errors.New("the default for the present time is spelt CURRENT_TIMESTAMP")
 	case isBlob(a.Type):
 		return errors.New("the only default for " + a.Type.String() + " is null")
 	}

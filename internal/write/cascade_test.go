@@ -45,7 +45,7 @@ func TestDeleteInTheLab(t *testing.T) {
 		undone(t, db, "a plain delete is all or nothing", func(t *testing.T, tx *dj.DB) {
 			for _, q := range []*dj.Query[colony.SubjectRow]{dj.WholeTable(subject), subject.Limit(7, 0)} {
 				_, err := dj.Delete(ctx, tx, q)
-				wantError(t, err, dj.ErrHasDependents, "colony.Subject")
+				wantError(t, err, dj.ErrHasDependents, "colony.Subject", "DeleteCascade")
 			}
 			wantCount(t, tx, subject, 7)
 		})

@@ -2,6 +2,8 @@ package write
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/djgen/djgen/internal/engine"
@@ -11,6 +13,9 @@ import (
 // Delete deletes rows that nothing refers to, and returns their number.
 func Delete(ctx context.Context, db *engine.DB, r Rows) (int64, error) {
 	n, err := r.delete(ctx, db)
+	if errors.Is(err, engine.ErrHasDependents) {
+		err = fmt.Errorf("%w; DeleteCascade takes them too", err)
+	}
 	return n, failed("deleting from", r.Table, err)
 }
 

@@ -111,8 +111,13 @@ func (f *File) syntaxError(err error) {
 	f.Faults.Errorf(pos, "bad YAML: %s", message)
 }
 
-// explain looks for the cause of an error on its line, and on the one above, where a key may have run on.
+// explain looks for the cause of an error on its line and above it, where a quote or a key may have run on.
 func (f *File) explain(line int, message string) (diag.Pos, string) {
+	for i := line; i >= 0; i-- {
+		if key, _, found := strings.Cut(f.lines[i], `"""`); found && strings.TrimSpace(key) == "definition:" {
+			return f.pos(f.lineStarts[i] + utf8.RuneCountInString(key)), "these are Python's triple quotes; put a | here, and indent the text below it"
+		}
+	}
 	for i := max(0, line-1); i <= line; i++ {
 		before, _, found := strings.Cut(f.lines[i], "\u00a0")
 		if found && (strings.HasSuffix(before, ":") || strings.Trim(before, " -") == "") {
