@@ -24,7 +24,7 @@ type Query struct {
 }
 
 func query[R any](ctx context.Context, l *Lab, title string, q *dj.Query[R], fields func(*R) []any, forms ...form) Query {
-	race := Query{Race: measure.Race{Title: l.Engine + ": " + title, Rounds: 7, Calls: 1}}
+	race := Query{Race: measure.Race{Title: l.Engine + ": " + title, Rounds: 15, Calls: 1}}
 	show := Each(func(row R) (text string) {
 		for _, field := range fields(&row) {
 			text += fmt.Sprintln(reflect.ValueOf(field).Elem())

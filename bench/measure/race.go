@@ -67,7 +67,7 @@ type Result struct {
 
 // A slow race ends early, but not before it has a median.
 const (
-	patience     = 12 * time.Second
+	patience     = 25 * time.Second
 	fewestRounds = 3
 )
 

@@ -11,8 +11,13 @@ import (
 )
 
 // A restriction that keeps every row makes the same query join first, so each form checks the other.
-func TestPostgresGroupsFirstOnlyForAWholeTable(t *testing.T) {
-	lab := labtest.Open(t, dbtest.New(t, dbtest.Postgres))
+func TestOnlyAWholeTableIsGroupedFirst(t *testing.T) {
+	for _, name := range []string{dbtest.SQLite, dbtest.Postgres} {
+		t.Run(name, func(t *testing.T) { checkGroupingFirst(t, labtest.Open(t, dbtest.New(t, name))) })
+	}
+}
+
+func checkGroupingFirst(t *testing.T, lab *labtest.Lab) {
 	run := func(text string) (groupsFirst bool, rows [][]value.Value) {
 		q, err := lab.Catalog.Parse(text, query.Options{})
 		labtest.Must(t, err)

@@ -196,8 +196,8 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 	return sorted(key.Type) + sqlgen.Direction(desc)
 }
 
-// GroupsFirst is false, since a join that follows the primary key needs no temporary index.
-func (Dialect) GroupsFirst() bool { return false }
+// GroupsFirst is true, since one scan of a table costs less than a search of it for each group.
+func (Dialect) GroupsFirst() bool { return true }
 
 // Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
 func (Dialect) Rows(width int) string {
