@@ -161,7 +161,7 @@ func (b *batcher) add(to *batch) {
 	for i, a := range b.table.Attributes {
 		v := b.row.Values[i]
 		if b.cells[i] != present {
-			to.args = append(to.args, b.dialect.Encode(a.Type, v))
+			to.args = append(to.args, b.dialect.Encode(v))
 		}
 		if a.AutoIncrement {
 			if n, ok := v.Uint(); ok {

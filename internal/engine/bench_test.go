@@ -66,7 +66,7 @@ func insertTrialsByHand(b *testing.B, db *engine.DB, table *model.Table, batch i
 	must(b, err)
 	var args []any
 	for i := int64(1); i <= benchRows; i++ {
-		at := db.Dialect().Encode(model.DateTime, value.OfTime(time.Unix(i, 0)))
+		at := db.Dialect().Encode(value.OfTime(time.Unix(i, 0)))
 		if args = append(args, i, i%1000, i*i, float64(i), 1/float64(i), i%2 == 0, "label", at); len(args) == 8*batch {
 			_, err := statement.Exec(args...)
 			must(b, err)

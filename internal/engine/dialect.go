@@ -5,6 +5,7 @@ import (
 
 	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/sqlgen"
+	"github.com/djgen/djgen/internal/value"
 )
 
 // Dialect is all that differs between engines. Its value is immutable.
@@ -76,3 +77,23 @@ const (
 	PrepareAgain          // the prepared statement is out of date
 	FreeStatements        // the server holds as many prepared statements as it can
 )
+
+// Argument is what most drivers take for a value: a bool, an int64, a float64, bytes, or else its text.
+func Argument(v value.Value) any {
+	switch v.Kind() {
+	case value.Null:
+		return nil
+	case value.Bool:
+		return v.Bool()
+	case value.Int:
+		if n, ok := v.Int(); ok {
+			return n
+		}
+	case value.Float:
+		return v.Float()
+	case value.Bytes, value.UUID:
+		return []byte(v.Raw())
+	default:
+	}
+	return v.String()
+}

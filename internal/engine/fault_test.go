@@ -123,7 +123,7 @@ func work(t *testing.T, db *engine.DB, table *model.Table, worker int) error {
 		// More texts than the cache holds.
 		var got string
 		err = db.QueryRow(t.Context(), fmt.Sprintf("SELECT name FROM %s WHERE id = %s AND %d >= 0", db.Table(table), db.Dialect().Placeholder(1), worker%8),
-			[]any{db.Dialect().Encode(model.Int64, key)}, &got)
+			[]any{db.Dialect().Encode(key)}, &got)
 		if err != nil || got != name || remaining(outer) != 2 {
 			return fmt.Errorf("key %s of worker %s holds %q: %w", key, name, got, errors.Join(err, outer.Err()))
 		}

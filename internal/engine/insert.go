@@ -198,7 +198,7 @@ func (in *inserter) planKeys(ctx context.Context, tx *DB, from, to int) (KeyPlan
 		if err != nil {
 			return plan, misfit(in.auto, in.first+from+i, err)
 		}
-		in.args[(from+i)*width+column] = in.dialect.Encode(in.auto.Type, v)
+		in.args[(from+i)*width+column] = in.dialect.Encode(v)
 	}
 	return plan, nil
 }

@@ -79,7 +79,7 @@ func wantFound(t *testing.T, db *engine.DB, a *model.Attribute, v value.Value) {
 	if a.Type.Kind == value.Dec && d.Name() == "mysql" {
 		mark = "CAST(? AS DECIMAL(65,30))"
 	}
-	if got := lines(t, db, 1, "SELECT id FROM "+db.Table(a.Table)+" WHERE "+a.Name+" = "+mark, d.Encode(a.Type, v)); len(got) != 1 {
+	if got := lines(t, db, 1, "SELECT id FROM "+db.Table(a.Table)+" WHERE "+a.Name+" = "+mark, d.Encode(v)); len(got) != 1 {
 		t.Errorf("%s %s finds %d rows among %q", a.Type, v.Show(), len(got), lines(t, db, 1, "SELECT "+a.Name+" FROM "+db.Table(a.Table)+" WHERE "+a.Name+" IS NOT NULL"))
 	}
 }

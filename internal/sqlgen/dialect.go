@@ -23,8 +23,8 @@ type Dialect interface {
 	Placeholder(n int) string
 	// MaxParams is how many parameters a statement may have.
 	MaxParams() int
-	// Encode returns the driver's argument for a value of t's kind.
-	Encode(t model.Type, v value.Value) any
+	// Encode returns the driver's argument for a value.
+	Encode(v value.Value) any
 	// Settings makes a statement independent of a session that is not ours.
 	Settings(statement string) string
 
@@ -42,6 +42,8 @@ type Dialect interface {
 	Sort(key *expr.Expr, desc bool) string
 	// GroupsFirst says that to group a whole table and then join the groups is faster than the reverse.
 	GroupsFirst() bool
+	// JoinsToExclude says that an outer join is the surer way to exclude the rows that match by a whole key.
+	JoinsToExclude() bool
 	// Rows is the right side of an IN, from a list of rows in parentheses.
 	Rows(width int) string
 	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.

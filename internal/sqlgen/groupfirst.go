@@ -22,8 +22,7 @@ func (c *compiler) mayGroupFirst(n *algebra.Node) bool {
 		return false
 	}
 	for _, term := range n.On {
-		left, right := term.Args[0], term.Args[1]
-		if term.Op != expr.OpEq || left.Op != expr.OpColumn || right.Op != expr.OpColumn || !left.Type.Same(right.Type) {
+		if !equatesColumns(term) {
 			return false
 		}
 	}

@@ -52,7 +52,7 @@ func (p *param) argument(d Dialect, values Values) (any, error) {
 	if p.pattern {
 		v = value.OfString(expr.ClosePattern(v.Raw()))
 	}
-	return d.Encode(p.typ, v), nil
+	return d.Encode(v), nil
 }
 
 func cells(list *expr.List, values Values) []value.Value {

@@ -14,6 +14,7 @@ import (
 
 type compiler struct {
 	Target
+	root      *algebra.Node // the query of a statement that only reads
 	whole     *algebra.Node // a query of which the statement selects every row
 	tables    int
 	constants int
@@ -141,6 +142,7 @@ func (c *compiler) restrict(n *algebra.Node) *block {
 	rows := c.over(b.columns)
 	for _, term := range expr.Conjuncts(n.Cond) {
 		switch reads := b.columns.reads(term); {
+		case !b.grouped && c.antijoin(b, n, term):
 		case !b.grouped || reads == groupKeys:
 			b.where = append(b.where, rows.filter(term))
 		case reads&groupKeys == 0 && !needsRows(term):

@@ -50,7 +50,7 @@ func (s *Statement) Args(values Values) ([]any, error) {
 // Select compiles a query for some of its attributes. Unless atMost is 0, no more rows than that are needed.
 func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*Statement, error) {
 	return t.statement(columns, func(c *compiler) *frag {
-		if atMost == 0 {
+		if c.root = q; atMost == 0 {
 			c.whole = unprojected(q)
 		}
 		b := c.query(q)
@@ -72,6 +72,7 @@ func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*S
 // Count compiles the counting of a query's rows.
 func (t Target) Count(q *algebra.Node) (*Statement, error) {
 	return t.statement(algebra.Heading{{Name: "count", Type: expr.CountRows().Type}}, func(c *compiler) *frag {
+		c.root = q
 		b := c.open(q)
 		b.selected = []*frag{text("COUNT(*)")}
 		return &frag{block: b}
@@ -81,6 +82,7 @@ func (t Target) Count(q *algebra.Node) (*Statement, error) {
 // Any compiles a statement that gives one row if the query has any.
 func (t Target) Any(q *algebra.Node) (*Statement, error) {
 	return t.statement(nil, func(c *compiler) *frag {
+		c.root = q
 		b := c.open(q)
 		b.selected, b.tail = []*frag{text("1")}, []*frag{text(" LIMIT 1")}
 		return &frag{block: b}

@@ -1,6 +1,7 @@
 package value
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"time"
@@ -136,6 +137,13 @@ func scanTime(s string) (time.Time, bool) {
 		}
 	}
 	return time.Time{}, false
+}
+
+// formatTime writes a time in UTC. It goes through RFC 3339, which the library writes several times faster than any other layout.
+func formatTime(t time.Time) string {
+	text := t.AppendFormat(make([]byte, 0, 40), time.RFC3339Nano)
+	text[bytes.IndexByte(text, 'T')] = ' '
+	return string(text[:len(text)-len("Z")])
 }
 
 // ParseDuration reads [-]H:MM[:SS[.ffffff]], where the hours may pass 24.

@@ -161,7 +161,7 @@ func (v Value) String() string {
 			return v.Date().String()
 		}
 	case DateTime:
-		return v.Time().Format("2006-01-02 15:04:05.999999")
+		return formatTime(v.Time())
 	case Duration:
 		return formatDuration(v.Duration())
 	case UUID:

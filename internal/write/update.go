@@ -112,7 +112,7 @@ func (u update) check(d engine.Dialect, computed tuple) error {
 		if v, err = fit(a.Attribute, v); err != nil {
 			return err
 		}
-		computed[0], computed = d.Encode(a.Attribute.Type, v), computed[1:]
+		computed[0], computed = d.Encode(v), computed[1:]
 	}
 	return nil
 }
@@ -138,7 +138,7 @@ func (u update) set(s *statement, key source, rows []tuple) string {
 	for i, a := range u.assignments {
 		name := d.Quote(a.Attribute.Name)
 		if a.Expr == nil {
-			set[i] = name + " = " + s.param(d.Encode(a.Attribute.Type, a.Value))
+			set[i] = name + " = " + s.param(d.Encode(a.Value))
 			continue
 		}
 		var arms strings.Builder

@@ -38,7 +38,7 @@ func TestAnOrderedSearchForOneDataIDScansNoTable(t *testing.T) {
 
 // MariaDB would otherwise look for an earlier collection for every row, and only then apply the restriction.
 func TestARestrictionOfAnOrderedSearchComesBeforeItsSubquery(t *testing.T) {
-	q := registry.Search("Fit", butler.Names("curated", "auto/v1"))
+	q := registry.Search("Fit", butler.Names("curated", "auto/v1", "auto/v0"))
 	text, _, err := dj.ToSQL(mysql.Wrap(nil), q.Where(dj.SQL(q, "value > 10")))
 	labtest.Must(t, err)
 	if before, _, found := strings.Cut(text, "EXISTS"); !found || !strings.Contains(before, "`value` > ?") {

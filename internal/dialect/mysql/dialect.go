@@ -4,13 +4,13 @@ package mysql
 import (
 	"context"
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 
 	driver "github.com/go-sql-driver/mysql"
 
 	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -36,25 +36,11 @@ func (Dialect) Placeholder(int) string { return "?" }
 func (Dialect) MaxParams() int { return 1<<16 - 1 }
 
 // Encode returns the driver's argument for a value. Times go as text, which the driver's loc does not shift.
-func (Dialect) Encode(_ model.Type, v value.Value) any {
-	switch v.Kind() {
-	case value.Null:
-		return nil
-	case value.Bool:
-		return v.Bool()
-	case value.Int:
-		if n, ok := v.Int(); ok {
-			return n
-		}
-		n, _ := v.Uint()
+func (Dialect) Encode(v value.Value) any {
+	if n, ok := v.Uint(); ok && n > math.MaxInt64 {
 		return n
-	case value.Float:
-		return v.Float()
-	case value.Bytes, value.UUID:
-		return []byte(v.Raw())
-	default:
-		return v.String()
 	}
+	return engine.Argument(v)
 }
 
 // Traits describes the engine. Its text protocol rounds a float to six digits.

@@ -178,6 +178,9 @@ func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Dire
 // GroupsFirst is false, since the server follows the primary key through a join, but sorts a table that it groups alone.
 func (Dialect) GroupsFirst() bool { return false }
 
+// JoinsToExclude is true, since for NOT EXISTS MariaDB copies all the rows that the constants select, to disk if they are many.
+func (Dialect) JoinsToExclude() bool { return true }
+
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -33,27 +32,17 @@ func (Dialect) Placeholder(n int) string { return "$" + strconv.Itoa(n) }
 func (Dialect) MaxParams() int { return 1<<16 - 1 }
 
 // Encode returns the driver's argument for a value. A duration goes as text, which both interval and time read.
-func (Dialect) Encode(_ model.Type, v value.Value) any {
+func (Dialect) Encode(v value.Value) any {
 	switch v.Kind() {
-	case value.Null:
-		return nil
-	case value.Bool:
-		return v.Bool()
-	case value.Int:
-		if n, ok := v.Int(); ok {
-			return n
-		}
-	case value.Float:
-		return v.Float()
-	case value.Bytes:
-		return []byte(v.Raw())
+	case value.UUID:
+		return v.String()
 	case value.Day:
 		return v.Date().Time()
 	case value.DateTime:
 		return v.Time()
 	default:
+		return engine.Argument(v)
 	}
-	return v.String()
 }
 
 // Settings returns the statement, which depends on no setting.

@@ -209,6 +209,9 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 // GroupsFirst is true, since the server can share the grouping of one table among its workers.
 func (Dialect) GroupsFirst() bool { return true }
 
+// JoinsToExclude is false, since NOT EXISTS gets the same plan.
+func (Dialect) JoinsToExclude() bool { return false }
+
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 

@@ -87,7 +87,7 @@ func (d Dialect) column(a *model.Attribute, key string) string {
 }
 
 func (d Dialect) literal(t model.Type, v value.Value) string {
-	switch stored := d.Encode(t, v).(type) {
+	switch stored := d.Encode(v).(type) {
 	case string:
 		return quoteText(stored)
 	case []byte:

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -13,7 +14,6 @@ import (
 	lib "modernc.org/sqlite/lib"
 
 	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -47,29 +47,16 @@ func (Dialect) Placeholder(int) string { return "?" }
 func (Dialect) MaxParams() int { return 32766 }
 
 // Encode returns the driver's argument for a value.
-func (Dialect) Encode(_ model.Type, v value.Value) any {
-	switch v.Kind() {
-	case value.Null:
-		return nil
-	case value.Bool:
-		return v.Bool()
-	case value.Int:
-		if n, ok := v.Int(); ok {
-			return n
-		}
-		n, _ := v.Uint()
+func (Dialect) Encode(v value.Value) any {
+	switch n, unsigned := v.Uint(); {
+	case unsigned && n > math.MaxInt64:
 		return fmt.Appendf(nil, "%020d", n) // a blob sorts above every integer
-	case value.Float:
-		return v.Float()
-	case value.Bytes, value.UUID:
-		return []byte(v.Raw())
-	case value.DateTime:
+	case v.Kind() == value.DateTime:
 		return v.Time().Format(timeLayout)
-	case value.Duration:
+	case v.Kind() == value.Duration:
 		return v.Duration().Microseconds()
-	default:
-		return v.String()
 	}
+	return engine.Argument(v)
 }
 
 // Settings returns the statement, which depends on no setting.

@@ -103,7 +103,7 @@ func parseAs(a arguments) (driver.Value, error) {
 			v = value.OfDecimal(value.RoundRat(v.Decimal().Rat(), model.MaxScale))
 		}
 	}
-	return Dialect{}.Encode(model.TypeOf(v), v), nil
+	return Dialect{}.Encode(v), nil
 }
 
 // glob translates a pattern of LIKE.
@@ -154,7 +154,7 @@ func shifted(farthest int64, shift func(time.Time, int64) time.Time) func(argume
 			return nil, err
 		}
 		if v := value.OfTime(shift(t, max(-farthest, min(a.int(1), farthest)))); v.Check() == nil {
-			return Dialect{}.Encode(model.DateTime, v), nil
+			return Dialect{}.Encode(v), nil
 		}
 		return nil, nil
 	}

@@ -199,6 +199,9 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 // GroupsFirst is true, since one scan of a table costs less than a search of it for each group.
 func (Dialect) GroupsFirst() bool { return true }
 
+// JoinsToExclude is false, since NOT EXISTS searches the same index.
+func (Dialect) JoinsToExclude() bool { return false }
+
 // Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
 func (Dialect) Rows(width int) string {
 	if width == 1 {
