@@ -44,7 +44,7 @@ func query[R any](ctx context.Context, l *Lab, title string, q *dj.Query[R], fie
 
 // Queries are the races on the trials.
 func (l *Lab) Queries(ctx context.Context) []Query {
-	return []Query{l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx), l.aggregation(ctx), l.search(ctx)}
+	return []Query{l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx, "auto"), l.trialAntijoin(ctx, "curated"), l.aggregation(ctx), l.search(ctx)}
 }
 
 const (
@@ -82,11 +82,12 @@ func (l *Lab) sessionAntijoin(ctx context.Context) Query {
 	)
 }
 
-// trialAntijoin gives the trials that the automatic run has not scored.
-func (l *Lab) trialAntijoin(ctx context.Context) Query {
-	scored := bench.Score.Where(dj.Eq(bench.Score.Run, "auto"))
-	const trials, match = "SELECT " + trialColumns + " FROM {trial} t ", "s.run = 'auto' AND " + sameSession + " AND t.trial_id = s.trial_id"
-	return query(ctx, l, "antijoin of trials", bench.Trial.Except(dj.Has(bench.Score.To.Trial, scored)), trialFields,
+// trialAntijoin gives the trials that a run has not scored. The automatic run has scored nearly all, and the curated one a tenth.
+func (l *Lab) trialAntijoin(ctx context.Context, run bench.RunValue) Query {
+	scored := bench.Score.Where(dj.Eq(bench.Score.Run, run))
+	const trials = "SELECT " + trialColumns + " FROM {trial} t "
+	match := "s.run = '" + string(run) + "' AND " + sameSession + " AND t.trial_id = s.trial_id"
+	return query(ctx, l, "antijoin of trials, "+string(run), bench.Trial.Except(dj.Has(bench.Score.To.Trial, scored)), trialFields,
 		form{"NOT EXISTS", trials + "WHERE NOT EXISTS (SELECT 1 FROM {score} s WHERE " + match + ")"},
 		form{"LEFT JOIN", trials + "LEFT JOIN {score} s ON " + match + " WHERE s.trial_id IS NULL"},
 	)

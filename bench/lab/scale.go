@@ -21,6 +21,7 @@ func tenfold(title string, n, rounds int, work func(n int) (int, error)) measure
 			return got, err
 		}, Only(printed[int])))
 	}
+	race.Entrants[0].Repeats = 10 // once would end before the collector starts
 	return race
 }
 
@@ -38,11 +39,13 @@ func (l *Lab) Scale(ctx context.Context) []measure.Race {
 	byKeys := func(n int) (int, error) {
 		return fetched(ctx, l.DB, bench.Trial.Where(dj.KeyIn(bench.Trial, keys[:n]...)))
 	}
+	byTerms := func(n int) (int, error) { return fetched(ctx, l.DB, anyOf(n)) }
 	return []measure.Race{
-		tenfold(l.Engine+": rows", l.Trials/10, 5, func(n int) (int, error) { return fetched(ctx, l.DB, bench.Trial.Limit(n, 0)) }),
-		tenfold(l.Engine+": keys", len(keys)/100, 5, byKeys),
-		tenfold(l.Engine+": keys", len(keys)/10, 5, byKeys),
-		tenfold(l.Engine+": terms", 100, 5, func(n int) (int, error) { return fetched(ctx, l.DB, anyOf(n)) }),
+		tenfold(l.Engine+": rows", l.Trials/10, 9, func(n int) (int, error) { return fetched(ctx, l.DB, bench.Trial.Limit(n, 0)) }),
+		tenfold(l.Engine+": keys", len(keys)/100, 9, byKeys),
+		tenfold(l.Engine+": keys", len(keys)/10, 9, byKeys),
+		tenfold(l.Engine+": terms", 100, 9, byTerms),
+		tenfold(l.Engine+": terms", l.Trials/1000, 3, byTerms),
 	}
 }
 

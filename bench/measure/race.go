@@ -14,6 +14,8 @@ type Entrant struct {
 	Name string
 	// Baseline puts it among those of which the fastest is 1 in the ratios.
 	Baseline bool
+	// Repeats, if set, multiplies the calls in each of its rounds.
+	Repeats int
 	// Before, if set, runs untimed ahead of each round.
 	Before func() error
 	// Run does the work once. The number of the call varies the input.
@@ -155,6 +157,7 @@ func (e Entrant) round(first, calls int) (sample, error) {
 	if err := e.prepare(); err != nil {
 		return sample{}, err
 	}
+	calls *= max(e.Repeats, 1)
 	runtime.GC() // nobody pays for another's garbage
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)

@@ -11,7 +11,7 @@ import (
 )
 
 // longestKey keeps huge one-off queries out of the cache.
-const longestKey = 16 << 10
+const longestKey = 64 << 10
 
 var errTooManyCalls = fmt.Errorf("%w: the query has more than the limit of %d operations", expr.ErrTooLarge, expr.MaxSize)
 
