@@ -2,6 +2,7 @@ GO ?= go
 FUZZTIME ?= 30s
 TESTFLAGS ?=
 PACKAGES ?= ./...
+BENCHFLAGS ?=
 
 .PHONY: demo test lint build bench fuzz
 
@@ -30,7 +31,7 @@ build:
 	$(GO) build -o bin/djgen ./cmd/djgen
 
 bench:
-	cd bench && $(GO) run .
+	cd bench && $(GO) run . $(BENCHFLAGS)
 
 # Run every fuzz target for FUZZTIME. go test takes one target at a time.
 fuzz:
