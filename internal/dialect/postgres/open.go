@@ -5,12 +5,14 @@ import (
 	"context"
 	"crypto/tls"
 	"database/sql"
+	"errors"
 	"fmt"
 	"maps"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 
 	"github.com/djgen/djgen/internal/engine"
@@ -36,13 +38,45 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, dialTimeout)
 	// What the engine does not prepare takes one round trip and leaves nothing on the server.
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
-	settings := map[string]string{"timezone": "UTC", "client_encoding": "UTF8", "datestyle": "ISO"}
-	if o.Statements >= 0 { // a pooler refuses settings that it does not track
-		settings["intervalstyle"], settings["extra_float_digits"] = "postgres", "3"
+	if o.Statements >= 0 {
+		db, err := connect(ctx, config, o, map[string]string{"intervalstyle": "postgres", "extra_float_digits": "3"})
+		if !isPooler(err) {
+			return db, err
+		}
+		o.Statements = cmp.Or(o.Statements, -1) // a bound that was asked for says that the pooler keeps statements
 	}
+	db, err := connect(ctx, config, o, map[string]string{})
+	if err != nil {
+		return nil, err
+	}
+	if err := checkFloats(ctx, db); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+// connect opens a pool whose sessions have some settings, and those that every pooler tracks.
+func connect(ctx context.Context, config *pgx.ConnConfig, o engine.Options, settings map[string]string) (*engine.DB, error) {
+	config = config.Copy()
+	maps.Copy(settings, map[string]string{"timezone": "UTC", "client_encoding": "UTF8", "datestyle": "ISO"})
 	maps.DeleteFunc(config.RuntimeParams, func(name, _ string) bool { return settings[strings.ToLower(name)] != "" })
 	maps.Copy(config.RuntimeParams, settings)
 	return engine.Own(ctx, Dialect{}, stdlib.OpenDB(*config, stdlib.OptionShouldPing(shouldPing)), o)
+}
+
+// isPooler reports whether PgBouncer has refused a setting that it does not track.
+func isPooler(err error) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && strings.HasPrefix(e.Message, "unsupported startup parameter")
+}
+
+// checkFloats refuses a session that was not told how to write floats, and would round them.
+func checkFloats(ctx context.Context, db *engine.DB) error {
+	var digits int
+	if err := db.QueryRow(ctx, "SELECT CAST(current_setting('extra_float_digits') AS integer)", nil, &digits); err != nil || digits > 0 {
+		return err
+	}
+	return fmt.Errorf("the server would round floats, since extra_float_digits is %d: set it to 1 for this role or database", digits)
 }
 
 // shouldPing doubts a connection that has been idle a while, as the driver does, and one that the server has hung up.
