@@ -182,6 +182,12 @@ func (g *generator) condition(a relation, depth, nesting int) condition {
 		return allOf(several()...)
 	case n < 25 && nesting > 0:
 		return not(g.condition(a, depth, nesting-1))
+	case n < 31 && nesting > 0 && len(a.rows) > 0:
+		// Alternatives that hold together, and share a key, let an optimizer read a table ahead.
+		r := pick(g.dice, a.rows)
+		return anyOf(times(2+g.below(2), func() condition {
+			return mapping(slices.Concat(some(g.dice, usable(a.heading.key()), 3), some(g.dice, usable(a.heading.secondary()), 2)), r)
+		})...)
 	case n < 50:
 		e := g.predicate(a, 2)
 		return rowwise(strconv.Quote(e.text), func(r row) bool { return e.eval(scope{row: r}).isTrue() })

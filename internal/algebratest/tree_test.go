@@ -138,6 +138,8 @@ func (g *generator) operator(a *tree, depth int) *tree {
 	switch n := g.below(100); {
 	case n < 15:
 		return restrict(a, g.condition(a.relation, depth, 2))
+	case n < 19 && depth > 0:
+		return exclude(a, matching(g.slice(a.relation, depth), true))
 	case n < 25:
 		return exclude(a, g.condition(a.relation, depth, 2))
 	case n < 28:
@@ -157,6 +159,24 @@ func (g *generator) operator(a *tree, depth int) *tree {
 		return g.union(a, depth)
 	}
 	return g.universal(a)
+}
+
+// slice looks for a table with a longer key than a's, and fixes the rest of it, as one run of a computation does.
+func (g *generator) slice(a relation, depth int) *tree {
+	rest := func(t *tree) heading { return usable(t.heading.key().without(a.heading)) }
+	longer := filter(g.tables, func(t *tree) bool { return t.heading.determines(a.heading) && len(rest(t)) > 0 })
+	if len(longer) == 0 {
+		return g.tree(depth, false)
+	}
+	b := pick(g.dice, longer)
+	c := g.mapping(b.relation, rest(b))
+	if g.chance(40) {
+		c = allOf(c, g.condition(b.relation, 0, 0))
+	}
+	if b = valid(restrict(b, c), b); b.depth < depth && g.chance(50) {
+		return projected(b, projection{})
+	}
+	return b
 }
 
 func (g *generator) related(a *tree) func(*tree) bool {

@@ -25,8 +25,8 @@ type Dialect interface {
 	MaxParams() int
 	// Encode returns the driver's argument for a value.
 	Encode(v value.Value) any
-	// Settings makes a statement independent of a session that is not ours.
-	Settings(statement string) string
+	// Settings makes a statement independent of a session that is not ours, and of the server's known faults.
+	Settings(statement string, hazards ...Hazard) string
 
 	// Template writes the operation of e, or is empty where the standard form serves. The only literal that it sees is NULL.
 	Template(e *expr.Expr) string

@@ -107,6 +107,9 @@ func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
 	if e.Op.IsAggregate() {
 		f.aggregate, f.varies = true, true
 	}
+	if e.Op == expr.OpNot {
+		f.branches = true
+	}
 	return f
 }
 
@@ -118,6 +121,9 @@ func (c *compiler) compare(e *expr.Expr, a, b *frag) *frag {
 		a, b = a.stored, b.stored
 	case right.Type.Kind == value.String && a.stored != nil && right.IsConstant() && !right.Nullable:
 		a, b = a.stored, c.placeholder(right)
+	}
+	if e.Op == expr.OpEq || e.Op == expr.OpNe { // NOT turns one into the other
+		return equating(c.apply(e, a, b), a.varies && b.varies, a, b)
 	}
 	return c.apply(e, a, b)
 }
@@ -174,7 +180,7 @@ func (s *rowScope) filter(e *expr.Expr) *frag {
 		}
 		row, b.selected = append(row, mine), append(b.selected, theirs)
 	}
-	return isIn(row, b.subquery())
+	return equating(isIn(row, b.subquery()), true, slices.Concat(row, b.selected)...)
 }
 
 func sameStoredStrings(comparison *expr.Expr, a, b *frag) bool {
@@ -195,7 +201,7 @@ func isIn(row []*frag, rows *frag) *frag {
 func (s *rowScope) in(e *expr.Expr) *frag {
 	row, list := s.compileAll(e.Args), e.List
 	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
-		return isIn(row, s.unpack(e, row))
+		return equating(isIn(row, s.unpack(e, row)), true, row...)
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
@@ -220,7 +226,12 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 			rows[r] = parenthesized(joined(cells, ", "))
 		}
 	}
-	return isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
+	f := isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
+	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
+	if long := list.Len*len(row) >= asTable; long || list.Len == 1 {
+		return equating(f, long, row...)
+	}
+	return f
 }
 
 // unpack selects the rows of a list from one parameter.

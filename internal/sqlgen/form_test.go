@@ -21,10 +21,10 @@ type plain struct {
 	maxParams int
 }
 
-func (plain) Quote(name string) string         { return name }
-func (plain) Table(_, stored string) string    { return strings.TrimLeft(stored, "_#") }
-func (plain) Settings(statement string) string { return statement }
-func (d plain) MaxParams() int                 { return d.maxParams }
+func (plain) Quote(name string) string                             { return name }
+func (plain) Table(_, stored string) string                        { return strings.TrimLeft(stored, "_#") }
+func (plain) Settings(statement string, _ ...sqlgen.Hazard) string { return statement }
+func (d plain) MaxParams() int                                     { return d.maxParams }
 
 func target(maxParams int) sqlgen.Target {
 	t := engine.Offline(mysql.Dialect{}, engine.Options{}).Target()
@@ -160,5 +160,27 @@ func TestParametersPastTheServersLimit(t *testing.T) {
 	_, err := compile(c, most, "Rig.proj(x='"+strings.Join(sum, " + ")+"')")
 	if !errors.Is(err, expr.ErrTooLarge) || !strings.Contains(err.Error(), "more values than the server takes in one statement (10)") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestSemijoinsAreGivenUpOnlyForBranchesOnAMatch(t *testing.T) {
+	const few = " & (Session & {'subject_id': 1, 'session_id': 2})"
+	c, target := catalog(t), engine.Offline(mysql.Dialect{}, engine.Options{}).Target()
+	for text, want := range map[string]bool{
+		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]" + few: true,
+		"Trial.proj(f='subject_id = 1 OR session_id IN (2)') & 'f'" + few:                true,
+		"Trial & 'NOT (subject_id <> 1 AND session_id <> 2)' & Session.proj()":           true,
+		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]":       false,
+		"Trial & '(subject_id, session_id) IN ((1, 1), (1, 2))'" + few:                   false,
+		"Trial & [{'score': 1}, {'label': 'a'}]" + few:                                   false,
+		"Trial - (Session & {'subject_id': 1, 'session_id': 2})":                         false,
+	} {
+		q, err := c.Parse(text, query.Options{})
+		labtest.Must(t, err)
+		s, err := target.Select(q, q.Heading, 0)
+		labtest.Must(t, err)
+		if strings.Contains(s.SQL, "semijoin=off") != want {
+			t.Errorf("%s: %s", text, s.SQL)
+		}
 	}
 }

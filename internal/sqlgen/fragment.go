@@ -18,10 +18,12 @@ type frag struct {
 
 	stored    *frag            // the bare column, where this is its Dialect.Read form
 	source    *model.Attribute // whose values a column has, where that is known
-	column    bool             // a qualified column name
-	loose     bool             // needs parentheses as an operand
-	logical   bool             // an AND or an OR
-	varies    bool             // is not a constant
+	equality  *equality
+	branches  bool // an OR, or a NOT, which makes one of an AND
+	column    bool // a qualified column name
+	loose     bool // needs parentheses as an operand
+	logical   bool // an AND or an OR
+	varies    bool // is not a constant
 	aggregate bool
 	searches  bool // has a subquery
 }
@@ -69,7 +71,7 @@ func connect(terms []*frag, word string) *frag {
 		operands = append(operands, term)
 	}
 	f := joined(operands, " "+word+" ")
-	f.loose, f.logical = true, true
+	f.loose, f.logical, f.branches = true, true, word == "OR"
 	return f
 }
 

@@ -29,6 +29,13 @@ tables:
       b : int32
       index (a, b)
     contents: [[1, 5, 16], [2, 1, 20], [3, 7, 1], [4, 7, 2]]
+  Use:
+    tier: lookup
+    definition: |
+      use : int32
+      ---
+      -> Item
+    contents: [[1, 2], [2, 2], [3, 4], [4, 3], [5, 3], [6, 2]]
   Grade:
     tier: lookup
     definition: |
@@ -55,6 +62,8 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, 1},
 			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, 1},
 			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", 2},
+			{"two alternatives on a matched key both hold", "Item * Use & [{'id': 2, 'size': 5}, 'id = 2 AND size > 0'] & (Use.proj('id', other='use') & 'other > 0')", 3},
+			{"the same in a negation", "Item * Use & 'NOT ((id <> 2 OR size <> 5) AND (id <> 2 OR size <= 0))' & (Use.proj('id', other='use') & 'other > 0')", 3},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {

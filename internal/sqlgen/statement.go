@@ -103,7 +103,7 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 		root := build(c)
 		w := writer{dialect: t.Dialect, err: c.err, numbered: t.Dialect.Placeholder(1) != t.Dialect.Placeholder(2)}
 		if w.write(root); w.err == nil {
-			return &Statement{SQL: t.Dialect.Settings(w.sql.String()), Columns: columns, dialect: t.Dialect, params: w.params}, nil
+			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, dialect: t.Dialect, params: w.params}, nil
 		}
 		if !errors.Is(w.err, errTooManyParams) {
 			return nil, w.err
@@ -113,6 +113,7 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 }
 
 type writer struct {
+	equalities
 	dialect  Dialect
 	sql      strings.Builder
 	params   []*param
@@ -122,6 +123,7 @@ type writer struct {
 }
 
 func (w *writer) write(f *frag) {
+	outside := w.enter(f)
 	switch {
 	case w.err != nil:
 	case w.sql.Len() > maxSQL:
@@ -136,6 +138,7 @@ func (w *writer) write(f *frag) {
 			w.write(part)
 		}
 	}
+	w.inBranch = outside
 }
 
 func (w *writer) number(p *param) int {

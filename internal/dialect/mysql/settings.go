@@ -1,6 +1,11 @@
 package mysql
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"github.com/djgen/djgen/internal/sqlgen"
+)
 
 // settings are what statements rely on. The mode is strict, but lets division by zero give NULL.
 var settings = [...][2]string{
@@ -27,16 +32,24 @@ var (
 // derivedTable ends a subquery in FROM. No other text can hold it, since values are bound and names have no spaces.
 const derivedTable = ") AS t"
 
-// precautions turns off what MariaDB gets wrong about grouped derived tables. Computing one piece by piece loses rows
-// where it is matched with <=> or beside a semijoin. So does pushing a condition through it into another.
-func precautions(statement string) []string {
-	switch derived := strings.Count(statement, derivedTable); {
-	case derived == 0 || !strings.Contains(statement, " GROUP BY "):
-		return nil
-	case derived == 1:
-		return []string{"optimizer_switch='split_materialized=off'"}
+// precautions turns off the optimizations with which MariaDB would lose rows of a statement.
+func precautions(statement string, hazards []sqlgen.Hazard) []string {
+	var off []string
+	if derived := strings.Count(statement, derivedTable); derived > 0 && strings.Contains(statement, " GROUP BY ") {
+		// It computes a grouped derived table piece by piece, wrongly where that is matched with <=> or beside a semijoin.
+		off = append(off, "split_materialized=off")
+		if derived > 1 { // and pushes a condition through one into another
+			off = append(off, "condition_pushdown_for_derived=off")
+		}
 	}
-	return []string{"optimizer_switch='split_materialized=off,condition_pushdown_for_derived=off'"}
+	if slices.Contains(hazards, sqlgen.BranchesOnMatch) {
+		// Where two branches hold, it tests their equalities on a column of the semijoin that it has not read.
+		off = append(off, "semijoin=off")
+	}
+	if off == nil {
+		return nil
+	}
+	return []string{"optimizer_switch='" + strings.Join(off, ",") + "'"}
 }
 
 // runsOnce reports whether a statement has both a derived table and another subquery.
@@ -47,8 +60,8 @@ func runsOnce(statement string) bool {
 }
 
 // Settings makes a statement independent of a session that is the application's, and of the server's known faults.
-func (d Dialect) Settings(statement string) string {
-	extra := precautions(statement)
+func (d Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
+	extra := precautions(statement, hazards)
 	if !d.Foreign && extra == nil {
 		return statement
 	}

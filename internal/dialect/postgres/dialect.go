@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/sqlgen"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -46,7 +47,7 @@ func (Dialect) Encode(v value.Value) any {
 }
 
 // Settings returns the statement, which depends on no setting.
-func (Dialect) Settings(statement string) string { return statement }
+func (Dialect) Settings(statement string, _ ...sqlgen.Hazard) string { return statement }
 
 // Traits describes the engine.
 func (Dialect) Traits() engine.Traits { return engine.Traits{BatchParams: 4096} }

@@ -14,6 +14,7 @@ import (
 	lib "modernc.org/sqlite/lib"
 
 	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/sqlgen"
 	"github.com/djgen/djgen/internal/value"
 )
 
@@ -60,7 +61,7 @@ func (Dialect) Encode(v value.Value) any {
 }
 
 // Settings returns the statement, which depends on no setting.
-func (Dialect) Settings(statement string) string { return statement }
+func (Dialect) Settings(statement string, _ ...sqlgen.Hazard) string { return statement }
 
 // Traits describes the engine.
 func (d Dialect) Traits() engine.Traits {
