@@ -71,7 +71,7 @@ func TestSQLHasNothingNeedless(t *testing.T) {
 		{"a semijoin does not group", "Rig & (U('rig') & Session)",
 			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t2.rig FROM session AS t2)"},
 		{"unless an aggregate selects its rows", "Rig & (U('rig').aggr(Session, n='count(*)') & 'n > 1')",
-			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t3.rig FROM (SELECT t2.rig FROM session AS t2 GROUP BY t2.rig HAVING COUNT(*) > ?) AS t3)"},
+			"SELECT t1.rig, t1.room FROM rig AS t1 WHERE t1.rig IN (SELECT t3._rig FROM (SELECT t2.rig AS _rig FROM session AS t2 GROUP BY t2.rig HAVING COUNT(*) > ?) AS t3)"},
 		{"an antijoin does not group", "Subject.proj() - (Mouse + Rat)",
 			"SELECT t1.subject_id FROM subject AS t1 WHERE NOT EXISTS (SELECT 1 FROM " + stacked + " WHERE t1.subject_id = t4.subject_id)"},
 		{"joins are flat", "((Mouse & 'strain = \"a\"') * Subject * Rat).proj()",
@@ -83,8 +83,8 @@ func TestSQLHasNothingNeedless(t *testing.T) {
 		{"an aggregate is restricted in HAVING, and the rest before grouping", perRig + " & 'n > 1 AND room = 2'",
 			grouped + "WHERE t1.room = ? GROUP BY t1.rig, t1.room HAVING COUNT(t2.session_id) > ?"},
 		{"a term on both waits for the groups", perRig + " & 'n > room'",
-			"SELECT t3.rig, t3.room, t3.n FROM (SELECT COUNT(t2.session_id) AS n, t1.room, t1.rig FROM rig AS t1 LEFT JOIN session AS t2 ON t1.rig = t2.rig " +
-				"GROUP BY t1.rig, t1.room) AS t3 WHERE t3.n > t3.room"},
+			"SELECT t3._rig AS rig, t3._room AS room, t3.n FROM (SELECT COUNT(t2.session_id) AS n, t1.room AS _room, t1.rig AS _rig FROM rig AS t1 LEFT JOIN session AS t2 ON t1.rig = t2.rig " +
+				"GROUP BY t1.rig, t1.room) AS t3 WHERE t3.n > t3._room"},
 		{"a union stacks only what is used", "(Mouse + Rat).proj()",
 			"SELECT t3.subject_id FROM (SELECT t1.subject_id FROM mouse AS t1 UNION ALL SELECT t2.subject_id FROM rat AS t2) AS t3 GROUP BY t3.subject_id"},
 		{"U groups its operand in place", "U('room').aggr(Rig, n='count(*)')",

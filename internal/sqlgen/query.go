@@ -106,7 +106,11 @@ func (c *compiler) wrap(inner *block) *block {
 	pass := func(name string, from *column) *column {
 		if passed[from] == nil {
 			passed[from] = &column{plain: true, size: from.size, compile: func() *frag {
-				f, as := from.get(), inner.alias(name)
+				f := from.get()
+				if inner.grouped && f.column {
+					name = "_" + name // no column has it: MariaDB looks an alias up among the names of all grouped columns
+				}
+				as := inner.alias(name)
 				inner.selected = append(inner.selected, c.named(f, as))
 				outside := c.columnOf(alias, as)
 				outside.source = f.source

@@ -54,6 +54,8 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			rows        int
 		}{
 			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", 2},
+			{"a grouped column takes the name of another", "Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') & Top(None) & 'a = n'", 1},
+			{"the same under a join", "(Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') * Grade) & 'a = n'", 2},
 			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
 			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", 4},
 			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", 1},
