@@ -81,12 +81,12 @@ func (d Dialect) column(a *model.Attribute, key string) string {
 	case a.Default.IsNull():
 		line += " NOT NULL"
 	default:
-		line += " NOT NULL DEFAULT " + d.literal(a.Type, a.Default)
+		line += " NOT NULL DEFAULT " + d.literal(a.Default)
 	}
 	return line + key + " CONSTRAINT " + d.Quote(a.Name+": "+a.Type.String()) + " CHECK (" + condition + ")"
 }
 
-func (d Dialect) literal(t model.Type, v value.Value) string {
+func (d Dialect) literal(v value.Value) string {
 	switch stored := d.Encode(v).(type) {
 	case string:
 		return quoteText(stored)
