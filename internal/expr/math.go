@@ -58,9 +58,9 @@ func Unguarded(op Op, args ...*Expr) *Expr {
 	return node(op, model.Float64, floats...)
 }
 
-// Atan2 is the angle of the point (x, y).
+// Atan2 is the angle of the point (x, y). Adding 0 takes the sign off a zero, which the engines keep in different places.
 func Atan2(y, x *Expr) *Expr {
-	return node(OpAtan2, model.Float64, floatArg(OpAtan2, y), floatArg(OpAtan2, x))
+	return Unguarded(OpAtan2, Add(floatArg(OpAtan2, y), Float(0)), Add(floatArg(OpAtan2, x), Float(0)))
 }
 
 // Pow is x to the power y, as a float. It is NULL where that is not a finite real number.

@@ -47,6 +47,7 @@ tables:
 
 // Each query is one that some server got wrong in its plainest SQL.
 func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
+	const zeroSums = "U('b').aggr(Pair, s='sum(a * -1e0 * 0)')"
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		lab := labtest.New(t, e, samples)
 		for _, test := range []struct {
@@ -66,6 +67,10 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", 2},
 			{"two alternatives on a matched key both hold", "Item * Use & [{'id': 2, 'size': 5}, 'id = 2 AND size > 0'] & (Use.proj('id', other='use') & 'other > 0')", 3},
 			{"the same in a negation", "Item * Use & 'NOT ((id <> 2 OR size <> 5) AND (id <> 2 OR size <= 0))' & (Use.proj('id', other='use') & 'other > 0')", 3},
+			{"sums of -0 are one group", "U('s').aggr(" + zeroSums + ", n='count(*)') & 'n = 4'", 1},
+			{"they also match each other", zeroSums + ".proj('s', other='b').join(" + zeroSums + ", semantic_check=False)", 16},
+			{"an angle ignores the sign of zero", "Item & 'atan2(id * -1e0 * 0, -1) > 3 AND atan(0, id * -1e0 * 0) = 0'", 6},
+			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, 6},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {

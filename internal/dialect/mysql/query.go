@@ -38,6 +38,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Type.IsEnum() {
 			return string(e.Op) + "(CONCAT({0}))" // an index would answer in the order of the members
 		}
+	case expr.OpSum:
+		if e.Type.Kind == value.Float {
+			return sqlgen.Standard(e) + " + 0e0" // MariaDB would keep a -0, which its temporary indexes never find
+		}
 	case expr.OpIntDiv:
 		return "{0} DIV " + sqlgen.Divisor(e)
 	case expr.OpFloor, expr.OpCeil:

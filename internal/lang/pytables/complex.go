@@ -83,10 +83,12 @@ func complexExpm1(z pair) pair {
 	return pair{sub(careful.mul(expm1(z.re), cos(z.im)), versine), complexExp(z).im}
 }
 
-func complexLog(z pair) pair { return pair{expr.Math(expr.OpLn, hypot(z.re, z.im)), angle(z.im, z.re)} }
+func complexLog(z pair) pair {
+	return pair{expr.Math(expr.OpLn, hypot(z.re, z.im)), expr.Atan2(z.im, z.re)}
+}
 
 func complexLog10(z pair) pair {
-	return pair{expr.Math(expr.OpLog10, hypot(z.re, z.im)), careful.div(angle(z.im, z.re), num(math.Ln10))}
+	return pair{expr.Math(expr.OpLog10, hypot(z.re, z.im)), careful.div(expr.Atan2(z.im, z.re), num(math.Ln10))}
 }
 
 func complexLog1p(z pair) pair {
@@ -129,24 +131,24 @@ func complexTanh(z pair) pair {
 func arcsineParts(z pair) (root, im *expr.Expr) {
 	right, left := sub(one, z.re), add(one, z.re)
 	size := mul(sqrt(roughHypot(right, z.im)), sqrt(roughHypot(left, z.im)))
-	alpha, beta := angle(z.im, right), angle(z.im, left)
+	alpha, beta := expr.Atan2(z.im, right), expr.Atan2(z.im, left)
 	root = mul(size, sin(half(sub(num(math.Pi), abs(sub(alpha, beta))))))
 	return root, arcsinh(mul(size, sin(half(add(alpha, beta)))))
 }
 
 func complexArcsin(z pair) pair {
 	root, im := arcsineParts(z)
-	return pair{angle(z.re, root), im}
+	return pair{expr.Atan2(z.re, root), im}
 }
 
 func complexArccos(z pair) pair {
 	root, im := arcsineParts(z)
-	return pair{angle(root, z.re), neg(im)}
+	return pair{expr.Atan2(root, z.re), neg(im)}
 }
 
 func complexArccosh(z pair) pair {
 	root, im := arcsineParts(z)
-	return pair{abs(im), mul(sign(z.im), angle(root, z.re))}
+	return pair{abs(im), mul(sign(z.im), expr.Atan2(root, z.re))}
 }
 
 // complexArctanh has ln(|1 + z| / |1 - z|) / 2 as its real part, in a form that does not cancel.
@@ -154,5 +156,5 @@ func complexArctanh(z pair) pair {
 	a, b := z.re, z.im
 	far, near := roughHypot(add(one, abs(a)), b), roughHypot(sub(one, abs(a)), b)
 	re := half(arcsinh(twice(careful.div(careful.div(a, far), near))))
-	return pair{re, half(add(angle(b, sub(one, a)), angle(b, add(one, a))))}
+	return pair{re, half(add(expr.Atan2(b, sub(one, a)), expr.Atan2(b, add(one, a))))}
 }

@@ -158,9 +158,6 @@ func cos(x *expr.Expr) *expr.Expr  { return expr.Unguarded(expr.OpCos, x) }
 func tan(x *expr.Expr) *expr.Expr  { return expr.Unguarded(expr.OpTan, x) }
 func atan(x *expr.Expr) *expr.Expr { return expr.Unguarded(expr.OpAtan, x) }
 
-// angle is atan2. Adding 0 takes the sign off a zero, which the engines keep in different places.
-func angle(y, x *expr.Expr) *expr.Expr { return expr.Atan2(expr.Add(y, zero), expr.Add(x, zero)) }
-
 // holds compares numbers.
 func holds(a *expr.Expr, op expr.Op, b *expr.Expr) *expr.Expr {
 	x, y, ok := bothKnown(a, b)

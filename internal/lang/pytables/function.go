@@ -98,7 +98,7 @@ var functions = map[string]function{
 	"imag": ofNumber(func(x operand) operand { return floatOperand(x.pair().im, x.wide) }),
 
 	"arctan2": {[]param{floatParam, floatParam}, func(a []operand) operand {
-		return floatOperand(angle(a[0].float(), a[1].float()), a[0].wide || a[1].wide)
+		return floatOperand(expr.Atan2(a[0].float(), a[1].float()), a[0].wide || a[1].wide)
 	}},
 	"complex": {[]param{floatParam, floatParam}, func(a []operand) operand {
 		return complexOperand(pair{a[0].float(), a[1].float()}, a[0].wide || a[1].wide)

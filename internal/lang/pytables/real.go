@@ -103,6 +103,6 @@ func hypot(a, b *expr.Expr) *expr.Expr {
 
 // roughHypot may be off in its last digit, but writes each argument only twice.
 func roughHypot(a, b *expr.Expr) *expr.Expr {
-	cosPlusSin := mul(num(math.Sqrt2), sin(add(expr.Atan2(abs(a), abs(b)), num(math.Pi/4))))
+	cosPlusSin := mul(num(math.Sqrt2), sin(add(expr.Unguarded(expr.OpAtan2, abs(a), abs(b)), num(math.Pi/4))))
 	return div(add(abs(a), abs(b)), cosPlusSin)
 }
