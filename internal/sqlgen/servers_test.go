@@ -36,6 +36,14 @@ tables:
       ---
       -> Item
     contents: [[1, 2], [2, 2], [3, 4], [4, 3], [5, 3], [6, 2]]
+  Tag:
+    tier: lookup
+    definition: |
+      tag : int32
+      ---
+      code = null : uint64
+      index (code)
+    contents: [[1, 18446744073709551614], [2, null], [3, 10], [4, 1]]
   Grade:
     tier: lookup
     definition: |
@@ -71,6 +79,8 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"they also match each other", zeroSums + ".proj('s', other='b').join(" + zeroSums + ", semantic_check=False)", 16},
 			{"an angle ignores the sign of zero", "Item & 'atan2(id * -1e0 * 0, -1) > 3 AND atan(0, id * -1e0 * 0) = 0'", 6},
 			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, 6},
+			{"a large uint64 matches itself", "Tag & {'tag': 1} & [Tag & 'code > tag', 'code = 0']", 1},
+			{"and excludes itself", "(Tag & {'tag': 1}) - (Tag & 'code > tag').proj('code', other='tag')", 0},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
 		} {

@@ -23,6 +23,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Args[0].Type.Kind == value.JSON {
 			return content + " " + string(e.Op) + " " + sqlgen.Fill(content, "{1}")
 		}
+		if e.Op == expr.OpSame && e.Args[0].Type.IsUint64() && !e.Args[1].IsConstant() {
+			// In a subquery, MariaDB would search an index for the signed number with the same bits.
+			return d.Param(model.Decimal(0)) + " <=> {1}"
+		}
 	case expr.OpLike:
 		return "{0} LIKE {1} ESCAPE X'5C'" // NO_BACKSLASH_ESCAPES removes the default
 	case expr.OpDiv:
