@@ -73,7 +73,7 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 	case expr.OpExists:
 		b := s.correlated(e.Sub, s.searched(e.Sub))
 		b.selected = []*frag{text("1")}
-		return sequence(text("EXISTS "), b.subquery())
+		return semijoin(sequence(text("EXISTS "), b.subquery()))
 	case expr.OpLookup:
 		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
 		b.selected = []*frag{b.columns[e.Sub.Select].get()}
@@ -180,7 +180,7 @@ func (s *rowScope) filter(e *expr.Expr) *frag {
 		}
 		row, b.selected = append(row, mine), append(b.selected, theirs)
 	}
-	return equating(isIn(row, b.subquery()), true, slices.Concat(row, b.selected)...)
+	return equating(semijoin(isIn(row, b.subquery())), true, slices.Concat(row, b.selected)...)
 }
 
 func sameStoredStrings(comparison *expr.Expr, a, b *frag) bool {
@@ -201,7 +201,7 @@ func isIn(row []*frag, rows *frag) *frag {
 func (s *rowScope) in(e *expr.Expr) *frag {
 	row, list := s.compileAll(e.Args), e.List
 	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
-		return equating(isIn(row, s.unpack(e, row)), true, row...)
+		return equating(semijoin(isIn(row, s.unpack(e, row))), true, row...)
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
@@ -228,8 +228,11 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	}
 	f := isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
 	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
-	if long := list.Len*len(row) >= asTable; long || list.Len == 1 {
-		return equating(f, long, row...)
+	switch {
+	case list.Len*len(row) >= asTable:
+		return equating(semijoin(f), true, row...)
+	case list.Len == 1:
+		return equating(f, false, row...)
 	}
 	return f
 }

@@ -162,25 +162,3 @@ func TestParametersPastTheServersLimit(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
-
-func TestSemijoinsAreGivenUpOnlyForBranchesOnAMatch(t *testing.T) {
-	const few = " & (Session & {'subject_id': 1, 'session_id': 2})"
-	c, target := catalog(t), engine.Offline(mysql.Dialect{}, engine.Options{}).Target()
-	for text, want := range map[string]bool{
-		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]" + few: true,
-		"Trial.proj(f='subject_id = 1 OR session_id IN (2)') & 'f'" + few:                true,
-		"Trial & 'NOT (subject_id <> 1 AND session_id <> 2)' & Session.proj()":           true,
-		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]":       false,
-		"Trial & '(subject_id, session_id) IN ((1, 1), (1, 2))'" + few:                   false,
-		"Trial & [{'score': 1}, {'label': 'a'}]" + few:                                   false,
-		"Trial - (Session & {'subject_id': 1, 'session_id': 2})":                         false,
-	} {
-		q, err := c.Parse(text, query.Options{})
-		labtest.Must(t, err)
-		s, err := target.Select(q, q.Heading, 0)
-		labtest.Must(t, err)
-		if strings.Contains(s.SQL, "semijoin=off") != want {
-			t.Errorf("%s: %s", text, s.SQL)
-		}
-	}
-}

@@ -20,6 +20,7 @@ type frag struct {
 	source    *model.Attribute // whose values a column has, where that is known
 	equality  *equality
 	branches  bool // an OR, or a NOT, which makes one of an AND
+	semijoin  bool // an EXISTS, or an IN with a subquery or a long list
 	column    bool // a qualified column name
 	loose     bool // needs parentheses as an operand
 	logical   bool // an AND or an OR

@@ -5,8 +5,12 @@ import "github.com/djgen/djgen/internal/model"
 // Hazard is a form in a statement that some optimizer gets wrong, and that its text does not show.
 type Hazard uint8
 
-// BranchesOnMatch is a statement whose alternatives equate, twice or more, a column on which queries are matched.
-const BranchesOnMatch Hazard = iota
+const (
+	// BranchesOnMatch is a statement whose alternatives equate, twice or more, a column on which queries are matched.
+	BranchesOnMatch Hazard = iota
+	// SeveralSemijoins is a statement that searches two or more subqueries or long lists.
+	SeveralSemijoins
+)
 
 // equality lists the operands of one. A match has no constant side.
 type equality struct {
@@ -14,49 +18,62 @@ type equality struct {
 	match    bool
 }
 
-// equalities follows the columns that a statement equates, as it is written. All computed columns count as one.
-type equalities struct {
-	inBranch bool
-	branched []*model.Attribute
-	matched  map[*model.Attribute]bool
+// survey follows a statement as it is written, for its hazards. All computed columns count as one.
+type survey struct {
+	semijoins int
+	inBranch  bool
+	branched  []*model.Attribute
+	matched   map[*model.Attribute]bool
 }
 
 // enter notes a piece, and returns what inBranch must be again after it.
-func (e *equalities) enter(f *frag) (outside bool) {
-	outside = e.inBranch
-	e.inBranch = f.branches || outside && f.block == nil
+func (s *survey) enter(f *frag) (outside bool) {
+	outside = s.inBranch
+	s.inBranch = f.branches || outside && f.block == nil
+	if f.semijoin {
+		s.semijoins++
+	}
 	if f.equality == nil {
 		return outside
 	}
 	for _, operand := range f.equality.operands {
 		if f.equality.match {
-			if e.matched == nil {
-				e.matched = map[*model.Attribute]bool{}
+			if s.matched == nil {
+				s.matched = map[*model.Attribute]bool{}
 			}
-			e.matched[operand.source] = true
+			s.matched[operand.source] = true
 		}
 		if outside && operand.varies {
-			e.branched = append(e.branched, operand.source)
+			s.branched = append(s.branched, operand.source)
 		}
 	}
 	return outside
 }
 
-func (e *equalities) hazards() []Hazard {
+func (s *survey) hazards() (found []Hazard) {
 	n := 0
-	for _, a := range e.branched {
-		if e.matched[a] {
+	for _, a := range s.branched {
+		if s.matched[a] {
 			n++
 		}
 	}
-	if n < 2 {
-		return nil
+	if n > 1 {
+		found = append(found, BranchesOnMatch)
 	}
-	return []Hazard{BranchesOnMatch}
+	if s.semijoins > 1 {
+		found = append(found, SeveralSemijoins)
+	}
+	return found
 }
 
 // equating marks f as an equality.
 func equating(f *frag, match bool, operands ...*frag) *frag {
 	f.equality = &equality{operands, match}
+	return f
+}
+
+// semijoin marks f as a search that a planner may turn into a join.
+func semijoin(f *frag) *frag {
+	f.semijoin = true
 	return f
 }

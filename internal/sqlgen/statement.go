@@ -113,7 +113,7 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 }
 
 type writer struct {
-	equalities
+	survey
 	dialect  Dialect
 	sql      strings.Builder
 	params   []*param

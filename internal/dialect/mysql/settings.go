@@ -32,8 +32,13 @@ var (
 // derivedTable ends a subquery in FROM. No other text can hold it, since values are bound and names have no spaces.
 const derivedTable = ") AS t"
 
-// precautions turns off the optimizations with which MariaDB would lose rows of a statement.
-func precautions(statement string, hazards []sqlgen.Hazard) []string {
+// precautions turns off the optimizations with which MariaDB would lose or repeat rows of a statement.
+func precautions(statement string, hazards []sqlgen.Hazard) (all []string) {
+	if slices.Contains(hazards, sqlgen.SeveralSemijoins) {
+		// It repeats rows where it copies one subquery and joins another through a buffer.
+		// To forbid the copy instead would make a match without an index quadratic.
+		all = append(all, "join_cache_level=0")
+	}
 	var off []string
 	if derived := strings.Count(statement, derivedTable); derived > 0 && strings.Contains(statement, " GROUP BY ") {
 		// It computes a grouped derived table piece by piece, wrongly where that is matched with <=> or beside a semijoin.
@@ -46,10 +51,10 @@ func precautions(statement string, hazards []sqlgen.Hazard) []string {
 		// Where two branches hold, it tests their equalities on a column of the semijoin that it has not read.
 		off = append(off, "semijoin=off")
 	}
-	if off == nil {
-		return nil
+	if off != nil {
+		all = append(all, "optimizer_switch='"+strings.Join(off, ",")+"'")
 	}
-	return []string{"optimizer_switch='" + strings.Join(off, ",") + "'"}
+	return all
 }
 
 // runsOnce reports whether a statement has both a derived table and another subquery.
