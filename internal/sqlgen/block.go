@@ -22,7 +22,9 @@ type block struct {
 	order []sortKey
 	tail  []*frag // ORDER BY and LIMIT, once the block has a limit or is the statement
 
-	aliases map[string]bool
+	aliases   map[string]bool
+	use       use
+	outerJoin bool
 }
 
 // scope holds the attributes of a block by name.

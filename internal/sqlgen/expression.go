@@ -73,7 +73,7 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 	case expr.OpExists:
 		b := s.correlated(e.Sub, s.searched(e.Sub))
 		b.selected = []*frag{text("1")}
-		return semijoin(sequence(text("EXISTS "), b.subquery()))
+		return sequence(text("EXISTS "), b.subquery())
 	case expr.OpLookup:
 		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
 		b.selected = []*frag{b.columns[e.Sub.Select].get()}
@@ -108,7 +108,7 @@ func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
 		f.aggregate, f.varies = true, true
 	}
 	if e.Op == expr.OpNot {
-		f.branches = true
+		f.branches = args[0].logical
 	}
 	return f
 }
@@ -145,8 +145,9 @@ func (c *compiler) searched(sub *expr.Subquery) *block {
 		b.grouped = slices.ContainsFunc(sub.On, func(term *expr.Expr) bool { return b.columns.reads(term.Args[1])&aggregates != 0 })
 	}
 	if b.closed() {
-		return c.wrap(b)
+		b = c.wrap(b)
 	}
+	b.use = inSemijoin
 	return b
 }
 
@@ -180,7 +181,7 @@ func (s *rowScope) filter(e *expr.Expr) *frag {
 		}
 		row, b.selected = append(row, mine), append(b.selected, theirs)
 	}
-	return equating(semijoin(isIn(row, b.subquery())), true, slices.Concat(row, b.selected)...)
+	return equating(isIn(row, b.subquery()), true, slices.Concat(row, b.selected)...)
 }
 
 func sameStoredStrings(comparison *expr.Expr, a, b *frag) bool {
@@ -201,7 +202,7 @@ func isIn(row []*frag, rows *frag) *frag {
 func (s *rowScope) in(e *expr.Expr) *frag {
 	row, list := s.compileAll(e.Args), e.List
 	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
-		return equating(semijoin(isIn(row, s.unpack(e, row))), true, row...)
+		return longList(isIn(row, s.unpack(e, row)), row)
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
@@ -230,7 +231,7 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
 	switch {
 	case list.Len*len(row) >= asTable:
-		return equating(semijoin(f), true, row...)
+		return longList(f, row)
 	case list.Len == 1:
 		return equating(f, false, row...)
 	}

@@ -19,8 +19,8 @@ type frag struct {
 	stored    *frag            // the bare column, where this is its Dialect.Read form
 	source    *model.Attribute // whose values a column has, where that is known
 	equality  *equality
-	branches  bool // an OR, or a NOT, which makes one of an AND
-	semijoin  bool // an EXISTS, or an IN with a subquery or a long list
+	branches  bool // an OR, or a NOT that makes one of an AND
+	longList  bool
 	column    bool // a qualified column name
 	loose     bool // needs parentheses as an operand
 	logical   bool // an AND or an OR

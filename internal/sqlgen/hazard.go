@@ -1,15 +1,35 @@
 package sqlgen
 
-import "github.com/djgen/djgen/internal/model"
+import (
+	"slices"
+
+	"github.com/djgen/djgen/internal/model"
+)
 
 // Hazard is a form in a statement that some optimizer gets wrong, and that its text does not show.
 type Hazard uint8
 
+// A semijoin here is any EXISTS, or an IN with a subquery or a long list.
 const (
-	// BranchesOnMatch is a statement whose alternatives equate, twice or more, a column on which queries are matched.
+	// BranchesOnMatch is an alternative that equates a column on which queries are matched.
 	BranchesOnMatch Hazard = iota
-	// SeveralSemijoins is a statement that searches two or more subqueries or long lists.
+	// SeveralSemijoins is two or more semijoins.
 	SeveralSemijoins
+	// OuterJoinInSemijoin is a semijoin whose subquery has an outer join.
+	OuterJoinInSemijoin
+	// JoinedSemijoinAndDerived is a semijoin on several tables, and a subquery in FROM.
+	JoinedSemijoinAndDerived
+	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
+	SemijoinAndMerged
+)
+
+// use is what a statement does with a subquery.
+type use uint8
+
+const (
+	inSemijoin use = iota + 1
+	merged         // in FROM
+	copied         // in FROM, where no planner merges it
 )
 
 // equality lists the operands of one. A match has no constant side.
@@ -18,50 +38,77 @@ type equality struct {
 	match    bool
 }
 
+// place says what encloses a piece.
+type place struct{ inBranch, inSemijoin bool }
+
 // survey follows a statement as it is written, for its hazards. All computed columns count as one.
 type survey struct {
-	semijoins int
-	inBranch  bool
-	branched  []*model.Attribute
-	matched   map[*model.Attribute]bool
+	place
+	semijoins         int
+	joined, outerJoin bool // in a semijoin
+	derived, merged   bool
+	branched          []*model.Attribute
+	matched           map[*model.Attribute]bool
 }
 
-// enter notes a piece, and returns what inBranch must be again after it.
-func (s *survey) enter(f *frag) (outside bool) {
-	outside = s.inBranch
-	s.inBranch = f.branches || outside && f.block == nil
-	if f.semijoin {
+// enter notes a piece, and returns what the place must be again after it.
+func (s *survey) enter(f *frag) (outside place) {
+	outside = s.place
+	if f.equality != nil {
+		s.equality(f.equality)
+	}
+	if f.block != nil {
+		s.block(f.block)
+	}
+	if f.longList {
 		s.semijoins++
 	}
-	if f.equality == nil {
-		return outside
-	}
-	for _, operand := range f.equality.operands {
-		if f.equality.match {
+	s.inBranch = s.inBranch || f.branches
+	return outside
+}
+
+func (s *survey) equality(e *equality) {
+	for _, operand := range e.operands {
+		if e.match {
 			if s.matched == nil {
 				s.matched = map[*model.Attribute]bool{}
 			}
 			s.matched[operand.source] = true
 		}
-		if outside && operand.varies {
+		if s.inBranch && operand.varies {
 			s.branched = append(s.branched, operand.source)
 		}
 	}
-	return outside
+}
+
+func (s *survey) block(b *block) {
+	nested := s.inSemijoin
+	s.place = place{inSemijoin: b.use == inSemijoin || b.use == merged && nested}
+	switch b.use {
+	case inSemijoin:
+		s.semijoins++
+		s.joined = s.joined || nested
+	case merged:
+		s.derived, s.merged = true, true
+	case copied:
+		s.derived = true
+	}
+	if s.inSemijoin {
+		s.joined, s.outerJoin = s.joined || len(b.from) > 1, s.outerJoin || b.outerJoin
+	}
 }
 
 func (s *survey) hazards() (found []Hazard) {
-	n := 0
-	for _, a := range s.branched {
-		if s.matched[a] {
-			n++
+	for hazard, present := range [...]bool{
+		BranchesOnMatch:          slices.ContainsFunc(s.branched, func(a *model.Attribute) bool { return s.matched[a] }),
+		SeveralSemijoins:         s.semijoins > 1,
+		OuterJoinInSemijoin:      s.outerJoin,
+		JoinedSemijoinAndDerived: s.joined && s.derived,
+		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
+	} {
+		if present {
+			found = append(found, Hazard(hazard))
 		}
-	}
-	if n > 1 {
-		found = append(found, BranchesOnMatch)
-	}
-	if s.semijoins > 1 {
-		found = append(found, SeveralSemijoins)
 	}
 	return found
 }
@@ -72,8 +119,8 @@ func equating(f *frag, match bool, operands ...*frag) *frag {
 	return f
 }
 
-// semijoin marks f as a search that a planner may turn into a join.
-func semijoin(f *frag) *frag {
-	f.semijoin = true
-	return f
+// longList marks f as an IN that a planner treats as a match with a query.
+func longList(f *frag, row []*frag) *frag {
+	f.longList = true
+	return equating(f, true, row...)
 }

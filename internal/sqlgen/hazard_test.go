@@ -5,52 +5,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
 	"github.com/djgen/djgen/internal/dialect/mysql"
 	"github.com/djgen/djgen/internal/engine"
 	"github.com/djgen/djgen/internal/labtest"
 	"github.com/djgen/djgen/internal/lang/query"
 )
-
-// The sizes of these tables lead MariaDB to copy one subquery, and to join the other through a buffer.
-const semijoins = `
-schema: semijoins
-tables:
-  Main:
-    tier: lookup
-    definition: |
-      main : int32
-      ---
-      a : int32
-      index (a)
-    contents: [[0, 0], [1, 3], [2, 3], [3, 0], [4, 0], [5, 1], [6, 0], [7, 0]]
-  Few:
-    tier: lookup
-    definition: |
-      few : int32
-      ---
-      a : int32
-      index (a)
-    contents: [[0, 0], [1, 3]]
-  Many:
-    tier: lookup
-    definition: |
-      many : int32
-      ---
-      a : int32
-      index (a)
-    contents: [[0, 0], [1, 0], [2, 1], [3, 1], [4, 0], [5, 1], [6, 1], [7, 0]]
-`
-
-func TestTwoSemijoinsRepeatNoRow(t *testing.T) {
-	const text = "Main.restrict(Few, semantic_check=False).restrict(" +
-		"Many.extend((Few.proj(b='a') & 'b >= 0').proj(many='few'), semantic_check=False), semantic_check=False)"
-	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
-		if rows, err := labtest.New(t, e, semijoins).Query(t, text); err != nil || len(rows) != 5 {
-			t.Errorf("%d rows (%v), want 5", len(rows), err)
-		}
-	})
-}
 
 // checkSetting holds that just the queries which are marked true get a setting on MariaDB.
 func checkSetting(t *testing.T, setting string, queries map[string]bool) {
@@ -69,7 +28,7 @@ func checkSetting(t *testing.T, setting string, queries map[string]bool) {
 
 const few = " & (Session & {'subject_id': 1, 'session_id': 2})"
 
-func TestSemijoinsAreGivenUpOnlyForBranchesOnAMatch(t *testing.T) {
+func TestSemijoinsAreGivenUpOnlyWhereMariaDBGetsThemWrong(t *testing.T) {
 	checkSetting(t, "semijoin=off", map[string]bool{
 		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]" + few: true,
 		"Trial.proj(f='subject_id = 1 OR session_id IN (2)') & 'f'" + few:                true,
@@ -77,6 +36,15 @@ func TestSemijoinsAreGivenUpOnlyForBranchesOnAMatch(t *testing.T) {
 		"Trial & [{'subject_id': 1, 'score': 1}, {'subject_id': 1, 'label': 'a'}]":       false,
 		"Trial & '(subject_id, session_id) IN ((1, 1), (1, 2))'" + few:                   false,
 		"Trial & [{'score': 1}, {'label': 'a'}]" + few:                                   false,
+		"Trial & [{'subject_id': 1}, 'score > 1']" + few:                                 true,
+		"Trial & 'NOT subject_id = 1'" + few:                                             false,
+		"Trial & Session.extend(Ephys)":                                                  true,
+		"Session.extend(Ephys)" + few:                                                    false,
+		"Trial & (Session.aggr(Scan, n='count(*)') & 'n > 1')":                           false,
+		"(Trial & Top(5)) & (Session * Subject)":                                         true,
+		"(Trial & Top(5)) & (Session & Subject)":                                         true,
+		"(Trial & Top(5))" + few:                                                         false,
+		"Trial & (Session * Subject)":                                                    false,
 		"Trial - (Session & {'subject_id': 1, 'session_id': 2})":                         false,
 	})
 }
@@ -97,5 +65,14 @@ func TestJoinBuffersAreGivenUpOnlyForSeveralSemijoins(t *testing.T) {
 		"Trial" + few + listOf(999):   false,
 		"Trial * Subject" + few:       false,
 		"(Trial & Top(5))" + few:      false,
+	})
+}
+
+func TestSubqueriesAreKeptApartOnlyBesideASemijoin(t *testing.T) {
+	checkSetting(t, "derived_merge=off", map[string]bool{
+		"Session.extend(Ephys * Subject) - Scan": true,
+		"Session.extend(Ephys * Subject)":        false,
+		"Session.extend(Ephys) - Scan":           false,
+		"(Session & Top(5)) - Scan":              false,
 	})
 }

@@ -100,6 +100,9 @@ func (c *compiler) named(f *frag, alias string) *frag {
 
 // wrap makes a block the subquery of a new one with the same attributes and order.
 func (c *compiler) wrap(inner *block) *block {
+	if inner.use = merged; inner.closed() {
+		inner.use = copied
+	}
 	alias := c.newAlias()
 	outer := &block{from: []*frag{sequence(inner.subquery(), text(" AS "+alias))}, columns: make(scope, len(inner.columns))}
 	passed := map[*column]*column{}
@@ -201,6 +204,7 @@ func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns,
 	left.from = append(left.from, sequence(text(word), right.from[0], text(" ON "), connect(on, "AND")))
 	left.from = append(left.from, right.from[1:]...)
 	left.where, left.order = append(left.where, right.where...), nil
+	left.outerJoin = left.outerJoin || right.outerJoin || n.Outer
 	return left, leftColumns, rightColumns
 }
 
@@ -285,6 +289,7 @@ func (c *compiler) union(n *algebra.Node) *block {
 		if side.tail != nil || side.grouped && len(side.groupBy) == 0 {
 			sides[i] = c.wrap(side)
 		}
+		sides[i].use = copied
 	}
 	alias := c.newAlias()
 	stacked := sequence(opening, &frag{block: sides[0]}, text(" UNION ALL "), &frag{block: sides[1]}, text(") AS "+alias))

@@ -138,7 +138,7 @@ func (w *writer) write(f *frag) {
 			w.write(part)
 		}
 	}
-	w.inBranch = outside
+	w.place = outside
 }
 
 func (w *writer) number(p *param) int {

@@ -32,24 +32,30 @@ var (
 // derivedTable ends a subquery in FROM. No other text can hold it, since values are bound and names have no spaces.
 const derivedTable = ") AS t"
 
-// precautions turns off the optimizations with which MariaDB would lose or repeat rows of a statement.
+// precautions turns off the optimizations with which MariaDB would lose or repeat rows of a statement, or crash.
 func precautions(statement string, hazards []sqlgen.Hazard) (all []string) {
-	if slices.Contains(hazards, sqlgen.SeveralSemijoins) {
-		// It repeats rows where it copies one subquery and joins another through a buffer.
-		// To forbid the copy instead would make a match without an index quadratic.
-		all = append(all, "join_cache_level=0")
-	}
+	has := func(h sqlgen.Hazard) bool { return slices.Contains(hazards, h) }
 	var off []string
-	if derived := strings.Count(statement, derivedTable); derived > 0 && strings.Contains(statement, " GROUP BY ") {
+	if strings.Contains(statement, derivedTable) && strings.Contains(statement, " GROUP BY ") {
 		// It computes a grouped derived table piece by piece, wrongly where that is matched with <=> or beside a semijoin.
 		off = append(off, "split_materialized=off")
-		if derived > 1 { // and pushes a condition through one into another
+		if strings.Count(statement, "(SELECT ") > 1 { // and pushes a condition through one subquery into another
 			off = append(off, "condition_pushdown_for_derived=off")
 		}
 	}
-	if slices.Contains(hazards, sqlgen.BranchesOnMatch) {
-		// Where two branches hold, it tests their equalities on a column of the semijoin that it has not read.
+	switch {
+	case has(sqlgen.BranchesOnMatch), // It tests a branch on a column of the semijoin that it has not read.
+		has(sqlgen.OuterJoinInSemijoin),      // It skips the removal of duplicates.
+		has(sqlgen.JoinedSemijoinAndDerived): // It searches the derived table for a column that it has not copied.
 		off = append(off, "semijoin=off")
+	case has(sqlgen.SeveralSemijoins):
+		// It repeats rows where it copies one subquery and joins another through a buffer. To forbid the
+		// copy would make a match without an index quadratic. Without buffers, a loose scan can crash it.
+		all, off = append(all, "join_cache_level=0"), append(off, "loosescan=off")
+	}
+	if has(sqlgen.SemijoinAndMerged) {
+		// It drops an equality on a merged column that an EXISTS reads too.
+		off = append(off, "derived_merge=off")
 	}
 	if off != nil {
 		all = append(all, "optimizer_switch='"+strings.Join(off, ",")+"'")
