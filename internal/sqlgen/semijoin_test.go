@@ -34,12 +34,23 @@ func (n numbered) String() string {
 	return fmt.Sprintf("  %s: {tier: lookup, definition: %q, contents: [%s]}\n", n.name, strings.Join(lines, "\n"), strings.Join(rows, ", "))
 }
 
+func schemaOf(tables []numbered) string {
+	schema := "schema: plans\ntables:\n"
+	for _, table := range tables {
+		schema += table.String()
+	}
+	return schema
+}
+
+// byName spells out the ~ that ends the arguments of an operator.
+func byName(text string) string { return strings.ReplaceAll(text, " ~", ", semantic_check=False") }
+
 // The sizes and indexes of these tables lead MariaDB to a plan that repeats or loses rows.
 func TestSemijoinsKeepEachRowOnce(t *testing.T) {
 	for _, test := range []struct {
 		name   string
 		tables []numbered
-		query  string // in which ~ stands for matching by name
+		query  string
 		rows   int
 	}{
 		{"one is copied and one is buffered", []numbered{
@@ -67,12 +78,8 @@ func TestSemijoinsKeepEachRowOnce(t *testing.T) {
 		}, "(A.proj('b', k='a').extend(B.proj(x='a').join(C.proj(y='a') ~) ~) & 'x = k').restrict(Not((C & 'a = 2').proj(k='id', x='a')) ~)", 1},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			schema := "schema: plans\ntables:\n"
-			for _, table := range test.tables {
-				schema += table.String()
-			}
 			dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
-				rows, err := labtest.New(t, e, schema).Query(t, strings.ReplaceAll(test.query, " ~", ", semantic_check=False"))
+				rows, err := labtest.New(t, e, schemaOf(test.tables)).Query(t, byName(test.query))
 				if err != nil || len(rows) != test.rows {
 					t.Errorf("%d rows (%v), want %d", len(rows), err, test.rows)
 				}
