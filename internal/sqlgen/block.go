@@ -22,9 +22,10 @@ type block struct {
 	order []sortKey
 	tail  []*frag // ORDER BY and LIMIT, once the block has a limit or is the statement
 
-	aliases   map[string]bool
-	use       use
-	outerJoin bool
+	aliases      map[string]bool
+	use          use
+	outerJoin    bool
+	searchesInOn bool // an outer join has a subquery in its condition
 }
 
 // scope holds the attributes of a block by name.

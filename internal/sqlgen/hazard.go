@@ -19,6 +19,8 @@ const (
 	OuterJoinInSemijoin
 	// JoinedSemijoinAndDerived is a semijoin on several tables, and a subquery in FROM.
 	JoinedSemijoinAndDerived
+	// SemijoinsNestedAndInOn is a semijoin inside another, and one in the condition of an outer join.
+	SemijoinsNestedAndInOn
 	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
 	SemijoinAndMerged
 )
@@ -46,6 +48,7 @@ type survey struct {
 	place
 	semijoins         int
 	joined, outerJoin bool // in a semijoin
+	nested, inOn      bool // of a semijoin
 	derived, merged   bool
 	branched          []*model.Attribute
 	matched           map[*model.Attribute]bool
@@ -87,12 +90,13 @@ func (s *survey) block(b *block) {
 	switch b.use {
 	case inSemijoin:
 		s.semijoins++
-		s.joined = s.joined || nested
+		s.nested = s.nested || nested
 	case merged:
 		s.derived, s.merged = true, true
 	case copied:
 		s.derived = true
 	}
+	s.inOn = s.inOn || b.searchesInOn
 	if s.inSemijoin {
 		s.joined, s.outerJoin = s.joined || len(b.from) > 1, s.outerJoin || b.outerJoin
 	}
@@ -103,7 +107,8 @@ func (s *survey) hazards() (found []Hazard) {
 		BranchesOnMatch:          slices.ContainsFunc(s.branched, func(a *model.Attribute) bool { return s.matched[a] }),
 		SeveralSemijoins:         s.semijoins > 1,
 		OuterJoinInSemijoin:      s.outerJoin,
-		JoinedSemijoinAndDerived: s.joined && s.derived,
+		JoinedSemijoinAndDerived: (s.joined || s.nested) && s.derived,
+		SemijoinsNestedAndInOn:   s.nested && s.inOn,
 		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
 	} {
 		if present {

@@ -45,6 +45,9 @@ func TestSemijoinsAreGivenUpOnlyWhereMariaDBGetsThemWrong(t *testing.T) {
 		"(Trial & Top(5)) & (Session & Subject)":                                         true,
 		"(Trial & Top(5))" + few:                                                         false,
 		"Trial & (Session * Subject)":                                                    false,
+		"Session.aggr(Trial & (Session & Rig), n='count(*)')":                            true,
+		"Session.aggr(Trial & Session, n='count(*)')":                                    false,
+		"Trial & (Session & Rig)":                                                        false,
 		"Trial - (Session & {'subject_id': 1, 'session_id': 2})":                         false,
 	})
 }

@@ -201,10 +201,12 @@ func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns,
 	if len(on) == 0 {
 		on = []*frag{text("TRUE")}
 	}
-	left.from = append(left.from, sequence(text(word), right.from[0], text(" ON "), connect(on, "AND")))
+	condition := connect(on, "AND")
+	left.from = append(left.from, sequence(text(word), right.from[0], text(" ON "), condition))
 	left.from = append(left.from, right.from[1:]...)
 	left.where, left.order = append(left.where, right.where...), nil
 	left.outerJoin = left.outerJoin || right.outerJoin || n.Outer
+	left.searchesInOn = left.searchesInOn || right.searchesInOn || n.Outer && condition.searches
 	return left, leftColumns, rightColumns
 }
 

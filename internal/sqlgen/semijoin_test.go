@@ -71,6 +71,13 @@ func TestSemijoinsKeepEachRowOnce(t *testing.T) {
 			{"A", false, nil, "3 null; 1 1; 2 null; 3 2; 0 1; 0 0"},
 			{"B", false, []string{"a", "b"}, "3 null; 0 3; 3 1; 0 2"},
 		}, "B.proj('b').join(A.proj(i='id', b='a') ~).restrict((A & 'a < 2 AND a = 1 OR a > 2 AND id < 2').proj(j='id', b='a') ~)", 3},
+		{"one is in an outer join, and another has more inside", []numbered{
+			{"A", false, []string{"b, a"}, "1 2"},
+			{"B", false, nil, "2 1; 1 1; 2 3; 1 2; 3 3; 2 3; 1 null; 1 3; 0 3"},
+			{"C", false, nil, "3 1; 1 null; 3 0; 1 0; 2 1; 3 null"},
+			{"D", true, nil, "2 null; 1 1; 3 1; 0 null; 0 0; 2 null"},
+		}, "A.proj('b', i='id').join(A.proj('b', x='a').extend(C.restrict(B.proj(a='id').restrict(A.proj('a') ~) ~).proj(y='a') ~) ~)" +
+			".restrict(D.proj(j='id', id='a').restrict(D.proj('b', k='id', j='a').restrict(B.proj('b', k='a') ~) ~) ~)", 1},
 		{"an exclusion reads a join that extends", []numbered{
 			{"A", false, nil, "0 1; 0 2; 3 3; 3 2"},
 			{"B", false, []string{"a", "b"}, "0 0; 2 1; 2 1; 1 2; 1 null"},

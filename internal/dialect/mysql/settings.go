@@ -46,6 +46,7 @@ func precautions(statement string, hazards []sqlgen.Hazard) (all []string) {
 	switch {
 	case has(sqlgen.BranchesOnMatch), // It tests a branch on a column of the semijoin that it has not read.
 		has(sqlgen.OuterJoinInSemijoin),      // It skips the removal of duplicates.
+		has(sqlgen.SemijoinsNestedAndInOn),   // It tests an inner semijoin before it has read the table.
 		has(sqlgen.JoinedSemijoinAndDerived): // It searches the derived table for a column that it has not copied.
 		off = append(off, "semijoin=off")
 	case has(sqlgen.SeveralSemijoins):
