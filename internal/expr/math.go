@@ -60,7 +60,7 @@ func Unguarded(op Op, args ...*Expr) *Expr {
 
 // Atan2 is the angle of the point (x, y). Adding 0 takes the sign off a zero, which the engines keep in different places.
 func Atan2(y, x *Expr) *Expr {
-	return Unguarded(OpAtan2, Add(floatArg(OpAtan2, y), Float(0)), Add(floatArg(OpAtan2, x), Float(0)))
+	return node(OpAtan2, model.Float64, Add(floatArg(OpAtan2, y), Float(0)), Add(floatArg(OpAtan2, x), Float(0)))
 }
 
 // Pow is x to the power y, as a float. It is NULL where that is not a finite real number.
