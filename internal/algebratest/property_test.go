@@ -71,7 +71,7 @@ func explore(t *testing.T, e dbtest.Engine, seed int, seen census) {
 	} {
 		labtest.Must(t, flag.Set("rapid."+name, setting))
 	}
-	t.Setenv("PGOPTIONS", "-c jit=off") // without statistics, PostgreSQL would spend seconds compiling for a few rows
+	dbtest.WithoutJIT(t)
 	w := rapid.Custom(makeWorld).Example(seed)
 	defer func() {
 		if t.Failed() {

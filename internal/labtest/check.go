@@ -43,13 +43,9 @@ func (l *Lab) check(t *testing.T, c Case) error {
 	if !slices.Equal(arrange(h.Names()), arrange(c.Attributes)) || !slices.Equal(arrange(h.Key().Names()), arrange(c.Key)) {
 		return fmt.Errorf("heading %v with key %v, want %v with key %v", h.Names(), h.Key().Names(), c.Attributes, c.Key)
 	}
-	records, err := l.Run(t, q)
+	got, err := l.Values(t, q)
 	if err != nil {
 		return err
-	}
-	var got [][]value.Value
-	for _, r := range records {
-		got = append(got, r.Values())
 	}
 	want, err := c.values(h)
 	if err == nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/layout"
 	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/value"
 	"github.com/djgen/djgen/schemaparse"
 )
 
@@ -118,6 +119,15 @@ func (l *Lab) Run(tb testing.TB, q *algebra.Node) ([]layout.Record, error) {
 		rows = append(rows, row)
 	}
 	return rows, nil
+}
+
+// Values is Run, with each row as SameRows takes it.
+func (l *Lab) Values(tb testing.TB, q *algebra.Node) (rows [][]value.Value, err error) {
+	records, err := l.Run(tb, q)
+	for _, r := range records {
+		rows = append(rows, r.Values())
+	}
+	return rows, err
 }
 
 // SQLError is the failure of a statement, with its text.

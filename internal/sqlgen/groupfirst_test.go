@@ -23,11 +23,8 @@ func checkGroupingFirst(t *testing.T, lab *labtest.Lab) {
 		labtest.Must(t, err)
 		s, err := lab.DB.Target().Select(q, q.Heading.Visible(), 0)
 		labtest.Must(t, err)
-		records, err := lab.Run(t, q)
+		rows, err = lab.Values(t, q)
 		labtest.Must(t, err)
-		for _, r := range records {
-			rows = append(rows, r.Values())
-		}
 		return strings.LastIndex(s.SQL, "GROUP BY") < strings.LastIndex(s.SQL, " ON "), rows
 	}
 	for _, test := range []struct {

@@ -1,6 +1,7 @@
 package sqlgen_test
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -99,21 +100,9 @@ func (m *matcher) relation(shared []string, byKey bool, budget int) relation {
 	return r
 }
 
-func sortedRows(t *testing.T, lab *labtest.Lab, text string) (rows []string) {
-	records, err := lab.Query(t, text)
-	if err != nil {
-		t.Fatalf("%s: %v", text, err)
-	}
-	for _, r := range records {
-		rows = append(rows, string(r.AppendJSON(nil)))
-	}
-	slices.Sort(rows)
-	return rows
-}
-
 func TestServersAgreeWithSQLiteOnDenseMatches(t *testing.T) {
 	const queries = 300
-	t.Setenv("PGOPTIONS", "-c jit=off") // without statistics, PostgreSQL would spend seconds compiling for a few rows
+	dbtest.WithoutJIT(t)
 	dbtest.EachServer(t, func(t *testing.T, e dbtest.Engine) {
 		for seed := *firstWorld; seed < *firstWorld+*worlds; seed++ {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
@@ -123,12 +112,17 @@ func TestServersAgreeWithSQLiteOnDenseMatches(t *testing.T) {
 				withRows := 0
 				for range queries {
 					text := byName(m.relation(nil, false, 2+m.IntN(6)).text)
-					if _, err := sqlite.Catalog.Parse(text, query.Options{}); err != nil {
+					q, err := sqlite.Catalog.Parse(text, query.Options{})
+					if err != nil {
 						continue // such as an extension without the whole key of its operand
 					}
-					got, want := sortedRows(t, server, text), sortedRows(t, sqlite, text)
-					if !slices.Equal(got, want) {
-						t.Errorf("%s gives %d rows that differ from SQLite's %d, on\n%s", text, len(got), len(want), schema)
+					got, gotErr := server.Values(t, q)
+					want, wantErr := sqlite.Values(t, q)
+					if err := errors.Join(gotErr, wantErr); err != nil {
+						t.Fatalf("%s: %v", text, err)
+					}
+					if err := labtest.SameRows(q.Heading.Visible(), got, want, false); err != nil {
+						t.Errorf("%s differs from SQLite: %v\non\n%s", text, err, schema)
 					}
 					withRows += min(len(want), 1)
 				}
