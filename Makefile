@@ -14,7 +14,7 @@ demo:
 # Run the tests on SQLite and on one throwaway MariaDB and PostgreSQL, where those are installed.
 # A cached result would hide that an engine was left out, hence -count=1.
 test:
-	$(GO) run ./internal/dbtest/withservers $(GO) test -count=1 -timeout=30m $(TESTFLAGS) $(PACKAGES)
+	$(GO) run ./internal/testkit/dbtest/withservers $(GO) test -count=1 -timeout=30m $(TESTFLAGS) $(PACKAGES)
 
 lint: bin/golangci-lint
 	@unformatted=$$(find . -name testdata -prune -o -name '*.go' -exec gofmt -l {} +) && \

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/djgen/djgen/bench/measure"
-	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
 
 const (

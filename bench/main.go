@@ -17,7 +17,7 @@ import (
 
 	"github.com/djgen/djgen/bench/lab"
 	"github.com/djgen/djgen/bench/measure"
-	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
 
 type section struct {

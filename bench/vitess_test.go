@@ -8,16 +8,17 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/dialect/mysql"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/behavior"
-	"github.com/djgen/djgen/internal/labtest/gen/edit"
-	"github.com/djgen/djgen/internal/labtest/gen/kinds"
-	"github.com/djgen/djgen/internal/labtest/gen/sky"
+	"github.com/djgen/djgen/internal/db/declare"
+	"github.com/djgen/djgen/internal/db/dialect/mysql"
+	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/schema/model"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/behavior"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/edit"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/kinds"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/sky"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/schemaparse"
@@ -89,9 +90,9 @@ func TestVitessParsesEveryConformanceQuery(t *testing.T) {
 }
 
 func TestVitessParsesAllDDL(t *testing.T) {
-	tables := append(load(t, labtest.Path("schema"), "../internal/labtest/schema", "testdata/ddl.yaml").Tables(), load(t, "../example/schema").Tables()...)
+	tables := append(load(t, labtest.Path("schema"), "../internal/testkit/labtest/schema", "testdata/ddl.yaml").Tables(), load(t, "../example/schema").Tables()...)
 	eachDialect(t, func(t *testing.T, d mysql.Dialect) {
-		statements, err := engine.Offline(d, engine.Options{}).DDL(tables)
+		statements, err := declare.DDL(engine.Offline(d, engine.Options{}), tables)
 		labtest.Must(t, err)
 		for _, statement := range append(statements, d.BeforeDDL()...) {
 			mustParse(t, statement)

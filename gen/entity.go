@@ -3,12 +3,12 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/goname"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
+	"github.com/djgen/djgen/internal/tool/goname"
 )
 
 func (w *writer) entityFile(e *entity) *jen.File {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/schemaparse"
 )
 

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/mod/modfile"
 	"golang.org/x/mod/module"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/schemaparse"
 )
 

@@ -4,9 +4,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/djgen/djgen/internal/goname"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/schema/model"
+	"github.com/djgen/djgen/internal/tool/goname"
 )
 
 const (

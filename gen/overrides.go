@@ -3,8 +3,8 @@ package gen
 import (
 	"go/token"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/goname"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/tool/goname"
 	"github.com/djgen/djgen/schemaparse"
 )
 

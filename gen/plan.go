@@ -3,10 +3,10 @@ package gen
 import (
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/schemaparse"
 )
 

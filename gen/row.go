@@ -3,8 +3,8 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 func (w *writer) namedType(t *namedType) {

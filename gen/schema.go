@@ -6,7 +6,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/templates"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/definition"
 )
 
 // suggestionBudget is how many names are compared with misspelt ones in a run. It keeps the run linear.

@@ -6,10 +6,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/textfile"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/textfile"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 const (

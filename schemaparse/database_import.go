@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/djgen/djgen/internal/dbsource"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/importer/dbsource"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // DatabaseSummary accounts for every table that ImportDatabase found. Parts count as tables.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/definition"
 	"github.com/djgen/djgen/schemaparse"
 )
 

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Format writes a pipeline as tidy schema files, one for each schema, that load as the same pipeline.

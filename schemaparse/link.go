@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Failure says why Link left a draft out. Drafts go by their index.

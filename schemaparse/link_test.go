@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/definition"
 )
 
 func draft(fullName, text string) definition.Draft {

@@ -14,11 +14,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/pysource"
-	"github.com/djgen/djgen/internal/textfile"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/textfile"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/importer/pysource"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Load reads schema files, and folders of them.

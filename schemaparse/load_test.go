@@ -11,10 +11,10 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/textfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/textfile"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 func mustLoad(t testing.TB, paths ...string) *model.Pipeline {

@@ -8,12 +8,12 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/pysource"
-	"github.com/djgen/djgen/internal/value"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/importer/pysource"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // pythonConfig is the python section of a config.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/pysource"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/importer/pysource"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // The causes that arise only when tables are linked.

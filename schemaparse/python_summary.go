@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/pysource"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/importer/pysource"
 )
 
 // ImportSummary accounts for every table class that ImportPython found. Parts count as tables.

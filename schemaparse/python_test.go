@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/tools/txtar"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/runtime/blob"
 )
 

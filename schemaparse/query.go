@@ -5,10 +5,10 @@ import (
 	"go/token"
 	"strings"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // query reads a named query: its text alone, or a mapping.

@@ -5,10 +5,10 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/djgen/djgen/internal/definition"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/yamlfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/yamlfile"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // unnamed stands for a missing schema name, so that the file's other faults are found too.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
 
 // engines is what a person would write differently for each.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/djgen/djgen/bench/gen/bench"
-	"github.com/djgen/djgen/internal/dialect"
-	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/db/dialect"
+	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

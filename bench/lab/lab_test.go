@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/djgen/djgen/bench/measure"
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 )
 
 func TestMain(m *testing.M) { dbtest.Main(m) }

@@ -14,7 +14,7 @@ import (
 
 	"github.com/djgen/djgen/bench/lab"
 	"github.com/djgen/djgen/bench/measure"
-	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/mysql"
 )

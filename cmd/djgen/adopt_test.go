@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
 
 // TestAdoptingAPipeline runs the scripts of import and verify.

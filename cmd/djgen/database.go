@@ -9,9 +9,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/djgen/djgen/internal/dialect"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/db/dialect"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/verify"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // database holds the flags that say where the tables are.
@@ -75,7 +76,7 @@ func withDifference(ctx context.Context, db *engine.DB, tables []*model.Table, f
 	if failure == nil {
 		return nil
 	}
-	differences, _ := db.Verify(ctx, tables) // the first failure is the one to tell
+	differences, _ := verify.Tables(ctx, db, tables) // the first failure is the one to tell
 	for _, d := range differences {
 		if !d.Warning {
 			return fmt.Errorf("%w\n%s; check --prefix, and run \"djgen verify\"", failure, d.Message)

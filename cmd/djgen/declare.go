@@ -4,6 +4,8 @@ import (
 	"context"
 	"flag"
 	"fmt"
+
+	"github.com/djgen/djgen/internal/db/declare"
 )
 
 func setupDeclare(flags *flag.FlagSet) action {
@@ -20,7 +22,7 @@ func setupDeclare(flags *flag.FlagSet) action {
 			if err != nil {
 				return err
 			}
-			statements, err := db.DDL(pipeline.Tables())
+			statements, err := declare.DDL(db, pipeline.Tables())
 			for _, s := range statements {
 				fmt.Println(s + ";")
 			}
@@ -31,7 +33,7 @@ func setupDeclare(flags *flag.FlagSet) action {
 			return err
 		}
 		defer db.Close()
-		created, err := db.Declare(ctx, pipeline.Tables())
+		created, err := declare.Tables(ctx, db, pipeline.Tables())
 		if err != nil {
 			return err
 		}

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/sqlgen"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/sqlgen"
 )
 
 func setupDescribe(flags *flag.FlagSet) action {

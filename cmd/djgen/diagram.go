@@ -5,8 +5,8 @@ import (
 	"flag"
 	"os"
 
-	"github.com/djgen/djgen/internal/diagram"
 	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/tool/diagram"
 )
 
 func setupDiagram(flags *flag.FlagSet) action {

@@ -7,10 +7,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/textfile"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/textfile"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 // expression holds the flags of the commands that take a query.

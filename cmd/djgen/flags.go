@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // parse reads flags before, between and after the arguments, and returns those. After -- all are arguments.

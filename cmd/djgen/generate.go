@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/djgen/djgen/gen"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
 )
 

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/textfile"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/files/textfile"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/schemaparse"
 )
 

@@ -9,13 +9,14 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/djgen/djgen/internal/csvload"
-	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/write"
+	"github.com/djgen/djgen/internal/files/csvload"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
-var duplicateModes = map[string]engine.Duplicates{"refuse": engine.Refuse, "skip": engine.Skip, "update": engine.Update}
+var duplicateModes = map[string]write.Duplicates{"refuse": write.Refuse, "skip": write.Skip, "update": write.Overwrite}
 
 func setupLoad(flags *flag.FlagSet) action {
 	p, d := schemaFlags(flags), databaseFlags(flags)
@@ -43,7 +44,7 @@ func setupLoad(flags *flag.FlagSet) action {
 	}
 }
 
-func load(ctx context.Context, db *engine.DB, table *model.Table, path string, options csvload.Options, d engine.Duplicates) error {
+func load(ctx context.Context, db *engine.DB, table *model.Table, path string, options csvload.Options, d write.Duplicates) error {
 	file := os.Stdin
 	if path != "-" {
 		var err error
@@ -65,7 +66,7 @@ func load(ctx context.Context, db *engine.DB, table *model.Table, path string, o
 		}
 		return fmt.Errorf("nothing was loaded into %s", table.FullName())
 	}
-	proviso := map[engine.Duplicates]string{engine.Skip: ", less any duplicates", engine.Update: ", as new rows or updates"}[d]
+	proviso := map[write.Duplicates]string{write.Skip: ", less any duplicates", write.Overwrite: ", as new rows or updates"}[d]
 	fmt.Printf("loaded %s into %s%s\n", rowCount(int64(n)), table.FullName(), proviso)
 	return nil
 }

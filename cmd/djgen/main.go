@@ -19,7 +19,7 @@ import (
 	"golang.org/x/tools/go/analysis/unitchecker"
 
 	"github.com/djgen/djgen/gen/vet"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // command is a subcommand. Its setup defines the flags, and returns what runs once they are parsed.

@@ -8,16 +8,16 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/csvload"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/files/csvload"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // printer writes rows as they come. It is told whether they were all.
 type printer interface {
-	row(layout.Record) error
+	row(rowmap.Record) error
 	end(complete bool) error
 }
 
@@ -37,7 +37,7 @@ func setupQuery(flags *flag.FlagSet) action {
 		}
 		defer db.Close()
 		if *count {
-			n, err := layout.Count(ctx, db, q)
+			n, err := rowmap.Count(ctx, db, q)
 			if err == nil {
 				fmt.Println(n)
 			}
@@ -61,7 +61,7 @@ func printRows(ctx context.Context, db *engine.DB, q *algebra.Node, p printer) e
 		return err
 	}
 	begun := false
-	for record, err := range layout.Records(ctx, db, statement) {
+	for record, err := range rowmap.Records(ctx, db, statement) {
 		if err == nil {
 			begun, err = true, p.row(record)
 		}
@@ -78,7 +78,7 @@ func printRows(ctx context.Context, db *engine.DB, q *algebra.Node, p printer) e
 
 type jsonPrinter struct{ out *bufio.Writer }
 
-func (p jsonPrinter) row(r layout.Record) error {
+func (p jsonPrinter) row(r rowmap.Record) error {
 	_, err := p.out.Write(append(r.AppendJSON(p.out.AvailableBuffer()), '\n'))
 	return err
 }
@@ -97,5 +97,5 @@ func newCSVPrinter(out *bufio.Writer, h algebra.Heading, raw bool) csvPrinter {
 	return csvPrinter{w}
 }
 
-func (p csvPrinter) row(r layout.Record) error { return p.Write(r.Values()) }
+func (p csvPrinter) row(r rowmap.Record) error { return p.Write(r.Values()) }
 func (p csvPrinter) end(bool) error            { return p.Flush() }

@@ -9,9 +9,9 @@ import (
 
 	"github.com/rivo/uniseg"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 const (
@@ -29,7 +29,7 @@ type tablePrinter struct {
 	rows    int64
 }
 
-func (p *tablePrinter) row(r layout.Record) error {
+func (p *tablePrinter) row(r rowmap.Record) error {
 	cells := make([]string, len(p.heading))
 	for i, v := range r.Values() {
 		cells[i] = cell(p.heading[i], v)
@@ -111,7 +111,7 @@ func cell(a algebra.Attr, v value.Value) string {
 		return shortened(printable(strings.ToValidUTF8(text[:min(len(text), plenty)], "\uFFFD")), len(text) > plenty)
 	default:
 	}
-	return layout.Text(a.Type, v)
+	return rowmap.Text(a.Type, v)
 }
 
 // printable escapes what a terminal would act on, such as a new line or an escape sequence.

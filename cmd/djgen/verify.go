@@ -5,7 +5,8 @@ import (
 	"flag"
 	"fmt"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/db/verify"
 )
 
 func setupVerify(flags *flag.FlagSet) action {
@@ -21,7 +22,7 @@ func setupVerify(flags *flag.FlagSet) action {
 		}
 		defer db.Close()
 		tables := pipeline.Tables()
-		differences, err := db.Verify(ctx, tables)
+		differences, err := verify.Tables(ctx, db, tables)
 		if err != nil {
 			return err
 		}

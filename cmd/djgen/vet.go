@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/vetdriver"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/tool/vetdriver"
 )
 
 func setupVet(flags *flag.FlagSet) action {

@@ -7,12 +7,12 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/runtime/dj"
 )
 
@@ -199,6 +199,6 @@ func (o operand) scalar() (any, bool) {
 // value is scalar for the runtime's own form. It is NULL where nothing is known.
 func (o operand) value() value.Value {
 	scalar, _ := o.scalar()
-	v, _ := layout.Dynamic(reflect.ValueOf(scalar)) // every constant and sample is of a type that it takes
+	v, _ := rowmap.Dynamic(reflect.ValueOf(scalar)) // every constant and sample is of a type that it takes
 	return v
 }

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // unknownFunction is a call, in a text, of a function that is not built in. Any

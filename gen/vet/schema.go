@@ -6,7 +6,7 @@ import (
 	"go/types"
 	"reflect"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/djimpl"
 )

@@ -8,14 +8,14 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
 )
 
 const (
 	runtimePath = "github.com/djgen/djgen/runtime/"
 	djPath      = runtimePath + "dj"
 	implPath    = runtimePath + "djimpl"
-	valuePath   = "github.com/djgen/djgen/internal/value"
+	valuePath   = "github.com/djgen/djgen/internal/base/value"
 )
 
 // class sorts Go types by what they are to a query.

@@ -5,15 +5,15 @@ import (
 	"maps"
 	"regexp"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/butler"
 	"github.com/djgen/djgen/internal/lang/pytables"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/lang/sqltext"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // reader checks a text.

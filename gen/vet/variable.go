@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
 )
 
 // variable is all that a package does to a variable, in any order.

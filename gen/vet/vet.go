@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/tools/go/analysis"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Analyzer reports mistakes in queries that Go's types cannot catch.

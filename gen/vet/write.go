@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/write"
+	"github.com/djgen/djgen/internal/db/write"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 func (c *checker) checkWrite(call operand) {

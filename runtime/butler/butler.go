@@ -9,10 +9,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
 	language "github.com/djgen/djgen/internal/lang/butler"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/typed"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/dialect"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/paper"
-	"github.com/djgen/djgen/internal/labtest/gen/sky"
+	"github.com/djgen/djgen/internal/db/dialect"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/paper"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/sky"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 )

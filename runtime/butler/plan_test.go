@@ -4,9 +4,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/mysql"

@@ -8,11 +8,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
 	language "github.com/djgen/djgen/internal/lang/butler"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // Selector picks collections or dataset types. Several selectors are a list, and pick what any of them does.

@@ -1,6 +1,6 @@
 package dj
 
-import "github.com/djgen/djgen/internal/typed"
+import "github.com/djgen/djgen/internal/query/typed"
 
 // Group stands for many rows of type R. An expression on it is an aggregate, which [Aggr] and [GroupBy] take.
 // Aggregates pass over NULL, and all but counts are NULL where no value is left.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/edit"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/edit"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/mysql"
 )

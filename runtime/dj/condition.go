@@ -4,10 +4,10 @@ import (
 	"reflect"
 	"unsafe"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Cond is a condition on rows of type R. A comparison with NULL is not met.
@@ -15,7 +15,7 @@ type Cond[R any] typed.Ref
 
 // Eq is met where e equals v.
 func Eq[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpEq, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpEq, typed.Ref(e), rowmap.Of(v)))
 }
 
 // EqExpr is met where a equals b.
@@ -25,7 +25,7 @@ func EqExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
 
 // Ne is met where e differs from v.
 func Ne[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpNe, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpNe, typed.Ref(e), rowmap.Of(v)))
 }
 
 // NeExpr is met where a differs from b.
@@ -35,7 +35,7 @@ func NeExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
 
 // Lt is met where e is less than v.
 func Lt[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpLt, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpLt, typed.Ref(e), rowmap.Of(v)))
 }
 
 // LtExpr is met where a is less than b.
@@ -45,7 +45,7 @@ func LtExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
 
 // Le is met where e is at most v.
 func Le[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpLe, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpLe, typed.Ref(e), rowmap.Of(v)))
 }
 
 // LeExpr is met where a is at most b.
@@ -55,7 +55,7 @@ func LeExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
 
 // Gt is met where e is greater than v.
 func Gt[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpGt, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpGt, typed.Ref(e), rowmap.Of(v)))
 }
 
 // GtExpr is met where a is greater than b.
@@ -65,7 +65,7 @@ func GtExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
 
 // Ge is met where e is at least v.
 func Ge[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpGe, typed.Ref(e), layout.Of(v)))
+	return Cond[R](typed.Compare(expr.OpGe, typed.Ref(e), rowmap.Of(v)))
 }
 
 // GeExpr is met where a is at least b.
@@ -80,7 +80,7 @@ func Between[R, V, S any](e Expr[R, V, S], low, high V) Cond[R] { return And(Ge(
 func In[R, V, S any](e Expr[R, V, S], values ...V) Cond[R] {
 	list := make([]value.Value, len(values))
 	for i, v := range values {
-		list[i] = layout.Of(v)
+		list[i] = rowmap.Of(v)
 	}
 	return Cond[R](typed.In(typed.Ref(e), list))
 }

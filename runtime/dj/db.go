@@ -6,8 +6,8 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // DB is a pool of connections or a transaction. Goroutines may share it.

@@ -3,8 +3,8 @@ package dj
 import (
 	"context"
 
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/write"
+	"github.com/djgen/djgen/internal/db/write"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // ErrHasMaster is for deleting rows of a part whose master would stay. See [WithMasters].

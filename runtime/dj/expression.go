@@ -3,8 +3,8 @@ package dj
 import (
 	"time"
 
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Expr is an attribute of rows of type R, or a value computed from them. Its values
@@ -15,7 +15,7 @@ func call(name string, first typed.Ref, rest ...typed.Ref) typed.Ref {
 	return typed.New(typed.OpCall, name, first, rest...)
 }
 
-func arg[V any](v V) typed.Ref { return typed.Value(layout.Of(v)) }
+func arg[V any](v V) typed.Ref { return typed.Value(rowmap.Of(v)) }
 
 // Const is the same value for every row of a query.
 func Const[R, V any](_ Source[R], v V) Expr[R, V, V] { return Expr[R, V, V](arg(v)) }
@@ -131,12 +131,12 @@ func Ceil[R any, V FloatOrDecimal, S any](e Expr[R, V, S]) Expr[R, V, S] {
 
 // Round rounds to a number of decimals: a float half to even, and any other number half away from zero.
 func Round[R any, V Number, S any](e Expr[R, V, S], decimals int) Expr[R, V, S] {
-	return Expr[R, V, S](call("round", typed.Ref(e), typed.Literal(layout.Of(decimals))))
+	return Expr[R, V, S](call("round", typed.Ref(e), typed.Literal(rowmap.Of(decimals))))
 }
 
 // Pow is e to a power, and NULL where that is not a finite real number.
 func Pow[R any, V Number, S any](e Expr[R, V, S], power float64) Expr[R, float64, Null[float64]] {
-	return Expr[R, float64, Null[float64]](call("pow", typed.Ref(e), typed.Literal(layout.Of(power))))
+	return Expr[R, float64, Null[float64]](call("pow", typed.Ref(e), typed.Literal(rowmap.Of(power))))
 }
 
 // Sqrt is the square root, and NULL below 0.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 func request[T any](q typed.Ref, mode typed.Mode) typed.Request {
@@ -63,7 +63,7 @@ func Stream[R any](ctx context.Context, db *DB, q Source[R]) iter.Seq2[R, error]
 			yield(zero, err)
 			return
 		}
-		layout.Stream(rows, plan.Row, yield)
+		rowmap.Stream(rows, plan.Row, yield)
 	}
 }
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/behavior"
-	"github.com/djgen/djgen/internal/labtest/gen/colony"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/behavior"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/colony"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/sqlite"
 )

@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/sqlgen"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Function is a function of the server that SQL strings may call. Its result can always be NULL.

@@ -8,19 +8,19 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/typed"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/write"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // InsertOption changes how rows are inserted.
 type InsertOption typed.InsertOption
 
 // SkipDuplicates leaves out a row whose key, or whose value in a unique index, is taken.
-func SkipDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(engine.Skip)) }
+func SkipDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(write.Skip)) }
 
 // UpdateDuplicates gives a row whose key is taken the new secondary attributes. The old row is never deleted.
-func UpdateDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(engine.Update)) }
+func UpdateDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(write.Overwrite)) }
 
 // Default leaves an attribute to its default in every row.
 func Default[R, V, S any](attribute Expr[R, V, S]) InsertOption {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"reflect"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // InsertFrom inserts all the rows of a query or none. Each attribute takes its namesake's value, or else its

@@ -3,7 +3,7 @@ package dj
 import (
 	"slices"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Link is the proof that each row of type C refers to at most one row of type P. A table has one in its field To

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 )
 
 func TestAnApplicationLinksOnlyItsOwnEngineAndNoGenerator(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/mysql"
 	"github.com/djgen/djgen/runtime/postgres"

@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/behavior"
-	"github.com/djgen/djgen/internal/labtest/gen/colony"
-	"github.com/djgen/djgen/internal/labtest/gen/kinds"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/behavior"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/colony"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/kinds"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

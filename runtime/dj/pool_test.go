@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 )
 
 // applicationPool has the settings that are least like ours: local times, a lax SQL mode, other styles of output.

@@ -5,9 +5,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/labtest/gen/edit"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/edit"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/postgres"
 )

@@ -3,7 +3,7 @@ package dj
 import (
 	"unsafe"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Query is a set of rows of type R. It never changes: each method returns a new one.

@@ -3,9 +3,10 @@ package dj
 import (
 	"context"
 
-	"github.com/djgen/djgen/internal/engine"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/db/declare"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Schema is all the tables and named queries of a generated package, which has it as Schema.
@@ -33,7 +34,7 @@ func tablesOf(db *DB, schemas []*Schema) ([]*model.Table, error) {
 func Declare(ctx context.Context, db *DB, schemas ...*Schema) error {
 	tables, err := tablesOf(db, schemas)
 	if err == nil {
-		_, err = db.engine().Declare(ctx, tables)
+		_, err = declare.Tables(ctx, db.engine(), tables)
 	}
 	return err
 }

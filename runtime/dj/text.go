@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/lang/sqltext"
-	"github.com/djgen/djgen/internal/layout"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Params gives the parameters of a text their values. A value is of any type that an attribute can
@@ -72,23 +72,23 @@ func Records[R any](q Source[R]) *Query[Record] {
 
 // Record is a row as an ordered map. A value is nil for NULL, or a bool, int64, uint64, float32, float64,
 // [Decimal], string, []byte, json.RawMessage, [Date], time.Time, time.Duration or uuid.UUID.
-type Record layout.Record
+type Record rowmap.Record
 
 // Get returns the value of an attribute, and whether the record has that attribute.
 func (r Record) Get(name string) (v any, ok bool) {
-	record := layout.Record(r)
+	record := rowmap.Record(r)
 	if i := record.Heading().Index(name); i >= 0 {
-		return layout.Go(record.Heading()[i].Type, record.Values()[i]), true
+		return rowmap.Go(record.Heading()[i].Type, record.Values()[i]), true
 	}
 	return nil, false
 }
 
 // All yields the attributes in order, the key first.
 func (r Record) All() iter.Seq2[string, any] {
-	record := layout.Record(r)
+	record := rowmap.Record(r)
 	return func(yield func(string, any) bool) {
 		for i, a := range record.Heading() {
-			if !yield(a.Name, layout.Go(a.Type, record.Values()[i])) {
+			if !yield(a.Name, rowmap.Go(a.Type, record.Values()[i])) {
 				return
 			}
 		}
@@ -105,10 +105,10 @@ func (r Record) Mapping() Mapping {
 }
 
 // MarshalJSON writes one object, with the attributes in order and numbers exact.
-func (r Record) MarshalJSON() ([]byte, error) { return layout.Record(r).AppendJSON(nil), nil }
+func (r Record) MarshalJSON() ([]byte, error) { return rowmap.Record(r).AppendJSON(nil), nil }
 
 // String writes the record as MarshalJSON does.
-func (r Record) String() string { return string(layout.Record(r).AppendJSON(nil)) }
+func (r Record) String() string { return string(rowmap.Record(r).AppendJSON(nil)) }
 
 // Attribute describes an attribute of a query.
 type Attribute struct {

@@ -3,7 +3,7 @@ package dj
 import (
 	"context"
 
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 )
 
 // Secondary is an attribute of a table that is not in its key, and so can be assigned to.

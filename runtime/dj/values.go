@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
 )
 
 // Null is a value that may be NULL, or a row that may be missing. The zero Null is NULL.

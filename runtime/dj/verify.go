@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"strings"
+
+	"github.com/djgen/djgen/internal/db/verify"
 )
 
 // ErrMismatch is for a database that differs from the definitions. The error is a [*MismatchError].
@@ -44,7 +46,7 @@ func Verify(ctx context.Context, db *DB, schemas ...*Schema) (warnings []Differe
 	if err != nil {
 		return nil, err
 	}
-	found, err := db.engine().Verify(ctx, tables)
+	found, err := verify.Tables(ctx, db.engine(), tables)
 	var faults []Difference
 	for _, d := range found {
 		if public := (Difference{d.Table.FullName(), d.Attribute, d.Message}); d.Warning {

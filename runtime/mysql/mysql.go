@@ -5,8 +5,8 @@ import (
 	"context"
 	"database/sql"
 
-	"github.com/djgen/djgen/internal/dialect/mysql"
-	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/db/dialect/mysql"
+	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

@@ -4,7 +4,7 @@ package pytables
 
 import (
 	language "github.com/djgen/djgen/internal/lang/pytables"
-	"github.com/djgen/djgen/internal/typed"
+	"github.com/djgen/djgen/internal/query/typed"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

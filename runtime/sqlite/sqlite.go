@@ -5,8 +5,8 @@ import (
 	"context"
 	"database/sql"
 
-	"github.com/djgen/djgen/internal/dialect/sqlite"
-	"github.com/djgen/djgen/internal/engine"
+	"github.com/djgen/djgen/internal/db/dialect/sqlite"
+	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/runtime/dj"
 )
 

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // DataID is the condition that each of scope's parameters equals the plain identifier of its name.

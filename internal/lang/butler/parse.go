@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/astrotime"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/lang/astrotime"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // Parse checks an expression against scope. The result is a restriction: where the

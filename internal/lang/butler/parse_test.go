@@ -7,13 +7,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/db/declare"
 	"github.com/djgen/djgen/internal/lang/butler"
 	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/schemaparse"
 )
 
@@ -39,7 +40,7 @@ func offline(tb testing.TB, text string) *algebra.Node {
 
 func openSurvey(t *testing.T, e dbtest.Engine) *labtest.Lab {
 	lab := labtest.Connect(t, e, surveyPath)
-	_, err := lab.DB.Declare(t.Context(), lab.Pipeline.Tables())
+	_, err := declare.Tables(t.Context(), lab.DB, lab.Pipeline.Tables())
 	labtest.Must(t, err)
 	return lab
 }

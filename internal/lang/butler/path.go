@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // path leads from a row of the query to at most one row of a table.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // ErrConfined is wrapped by the error for an identifier that would read another table in a confined scope.

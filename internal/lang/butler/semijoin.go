@@ -3,9 +3,9 @@ package butler
 import (
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // withSemijoins turns the conjuncts that test one ancestor into a restriction by that ancestor.

@@ -3,7 +3,7 @@ package pytables
 import (
 	"math"
 
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // operator is one arithmetic operator, for each class of number.

@@ -3,7 +3,7 @@ package pytables
 import (
 	"math"
 
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // pair is a complex number. The branch cuts are those of C and NumPy, for a zero that is +0.

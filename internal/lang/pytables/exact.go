@@ -3,9 +3,9 @@ package pytables
 import (
 	"math/big"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // The bits that an int64 and the widest decimal are sure to hold.

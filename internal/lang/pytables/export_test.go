@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
 	"github.com/djgen/djgen/internal/lang/python"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // Number lowers an expression that is a number, of which Parse shows only comparisons.

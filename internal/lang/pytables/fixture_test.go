@@ -3,11 +3,12 @@ package pytables_test
 import (
 	"testing"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/labtest"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/declare"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/schema/model"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/schemaparse"
 )
 
@@ -38,7 +39,7 @@ func newFixture(t *testing.T, e dbtest.Engine, rows []map[string]value.Value) *f
 	if rows != nil {
 		table.Contents = rows
 	}
-	_, err := lab.DB.Declare(t.Context(), lab.Pipeline.Tables())
+	_, err := declare.Tables(t.Context(), lab.DB, lab.Pipeline.Tables())
 	labtest.Must(t, err)
 	return &fixture{lab, algebra.Table(table)}
 }

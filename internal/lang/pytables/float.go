@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // This file is the notation of the formulas. Arithmetic on literals is done here, which keeps

@@ -3,7 +3,7 @@ package pytables
 import (
 	"strings"
 
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // param is what an argument must be, as the documentation of PyTables spells it.

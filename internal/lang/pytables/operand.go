@@ -3,8 +3,8 @@ package pytables
 import (
 	"slices"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // kind is a type of the language. Two numbers meet in the greater of their kinds.

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/python"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // Limits on a lowering. SQL cannot name a value, so a formula repeats its argument, and nested functions multiply.

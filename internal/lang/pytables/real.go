@@ -3,7 +3,7 @@ package pytables
 import (
 	"math"
 
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // The functions that not every engine has. Each takes any float, and is NaN outside its domain.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // ParseFile outlines a source file. It never gives up: what it cannot parse

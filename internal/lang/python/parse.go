@@ -3,7 +3,7 @@ package python
 import (
 	"unicode/utf8"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // ParseExpr parses one expression, which may span lines as if it stood in parentheses.

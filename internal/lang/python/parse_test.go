@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 )
 
 // show prints a tree with every grouping in angle brackets.

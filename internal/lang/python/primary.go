@@ -1,6 +1,6 @@
 package python
 
-import "github.com/djgen/djgen/internal/diag"
+import "github.com/djgen/djgen/internal/base/diag"
 
 // primary = atom {"." name | arguments | subscript}
 func (p *parser) primary() Node {

@@ -1,6 +1,6 @@
 package python
 
-import "github.com/djgen/djgen/internal/diag"
+import "github.com/djgen/djgen/internal/base/diag"
 
 // Stmt is a statement: a pointer to one of the types in this file.
 // Statements that bind no name and call nothing, such as pass and raise, are not kept.

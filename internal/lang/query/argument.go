@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/python"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // bind matches the arguments of a call to names, the first of which are required. One that is left out is nil.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // ErrUnknownTable is wrapped by the error for a name that is neither a table nor a named query.

@@ -7,10 +7,10 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/djgen/djgen/internal/dbtest"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/schemaparse"
 )
 

@@ -4,11 +4,11 @@ import (
 	"encoding/json"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/python"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // mapping is the condition that each key which is an attribute has its value.

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/lang/sqltext"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 var methods = map[string]bool{"proj": true, "aggr": true, "join": true, "extend": true, "restrict": true}

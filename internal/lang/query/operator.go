@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 // query reads what must be a query.

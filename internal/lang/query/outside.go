@@ -4,11 +4,11 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
-	"github.com/djgen/djgen/internal/model"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Argument reads the value of a parameter from a command line: a Python literal, or else the text itself.

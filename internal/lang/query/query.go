@@ -6,9 +6,9 @@ package query
 import (
 	"fmt"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 // Options is the setting of a text. Each field may be left out.

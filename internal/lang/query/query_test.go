@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/labtest"
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/testkit/labtest"
 )
 
 // unmark removes the » that shows where a fault or a warning belongs.

@@ -1,11 +1,11 @@
 package query
 
 import (
-	"github.com/djgen/djgen/internal/algebra"
-	"github.com/djgen/djgen/internal/expr"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/lang/sqltext"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // top applies Top(limit=1, order_by='KEY', offset=0) to s.

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"strconv"
 
-	"github.com/djgen/djgen/internal/diag"
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 var synonyms = map[string]string{"current_date": "curdate", "current_timestamp": "now"}

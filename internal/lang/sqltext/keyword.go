@@ -3,7 +3,7 @@ package sqltext
 import (
 	"strings"
 
-	"github.com/djgen/djgen/internal/algebra"
+	"github.com/djgen/djgen/internal/query/algebra"
 )
 
 // No word is reserved. Where an operator is due, a word is a keyword. Where an

@@ -1,8 +1,8 @@
 package sqltext
 
 import (
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // expr = exclusive {("OR" | "||") exclusive}

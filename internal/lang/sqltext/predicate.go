@@ -4,8 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // predicate = row rowTest | sum [["NOT"] ("IN" in | "BETWEEN" sum "AND" predicate | "LIKE" like | "REGEXP" sum)]

@@ -3,9 +3,9 @@ package sqltext
 import (
 	"strings"
 
-	"github.com/djgen/djgen/internal/expr"
-	"github.com/djgen/djgen/internal/model"
-	"github.com/djgen/djgen/internal/value"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // primary = literal | parameter | attribute | call | case | "(" expr ")"

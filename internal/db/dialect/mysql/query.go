@@ -1,0 +1,278 @@
+package mysql
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// toDouble works where CAST AS DOUBLE is unknown.
+const toDouble = "{0} + 0e0"
+
+// content makes JSON compare by what it holds. MySQL's JSON type does so. MariaDB has none, and alone runs the comment.
+const content = "/*M!100700 JSON_NORMALIZE*/(JSON_EXTRACT({0}, '$'))"
+
+// Template writes what the standard form would get wrong.
+func (d Dialect) Template(e *expr.Expr) string {
+	switch e.Op {
+	case expr.OpEq, expr.OpNe, expr.OpSame:
+		if e.Args[0].Type.Kind == value.JSON {
+			return content + " " + string(e.Op) + " " + sqlgen.Fill(content, "{1}")
+		}
+		if e.Op == expr.OpSame && e.Args[0].Type.IsUint64() && !e.Args[1].IsConstant() {
+			// In a subquery, MariaDB would search an index for the signed number with the same bits.
+			return d.Param(model.Decimal(0)) + " <=> {1}"
+		}
+	case expr.OpLike:
+		return "{0} LIKE {1} ESCAPE X'5C'" // NO_BACKSLASH_ESCAPES removes the default
+	case expr.OpDiv:
+		if e.Type.Kind == value.Dec {
+			// A quotient has only four more decimals than its dividend.
+			return fmt.Sprintf("ROUND({0} * 1.%0*d / %s, %d)", model.MaxScale, 0, sqlgen.Divisor(e), e.Type.Scale)
+		}
+	case expr.OpLiteral:
+		if e.Type.Kind == value.Int {
+			return "CAST({0} AS SIGNED)" // a bare NULL would make arithmetic a float
+		}
+	case expr.OpMin, expr.OpMax:
+		if e.Type.IsEnum() {
+			return string(e.Op) + "(CONCAT({0}))" // an index would answer in the order of the members
+		}
+	case expr.OpSum:
+		if e.Type.Kind == value.Float {
+			return sqlgen.Standard(e) + " + 0e0" // MariaDB would keep a -0, which its temporary indexes never find
+		}
+	case expr.OpIntDiv:
+		return "{0} DIV " + sqlgen.Divisor(e)
+	case expr.OpFloor, expr.OpCeil:
+		if e.Type.Kind == value.Dec {
+			return "CAST(" + sqlgen.Standard(e) + " AS DECIMAL(65,0))" // a small one would be an integer
+		}
+	case expr.OpConcat:
+		return "CONCAT(" + sqlgen.Args(0, len(e.Args), ", ") + ")"
+	case expr.OpCast:
+		return cast(e.Args[0].Type, e.Type)
+	case expr.OpJSONPath:
+		return jsonPath(e.Type, e.Name)
+	case expr.OpYear, expr.OpMonth, expr.OpDay:
+		return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // an unsigned one could not be subtracted from
+	case expr.OpNow:
+		return "UTC_TIMESTAMP(6)"
+	case expr.OpMicros:
+		return "TIMESTAMPDIFF(MICROSECOND, {0}, {1})"
+	case expr.OpAddMicros:
+		return "TIMESTAMPADD(MICROSECOND, {1}, {0})"
+	case expr.OpAddMonths:
+		return "TIMESTAMPADD(SECOND, 0, TIMESTAMPADD(MONTH, {1}, {0}))" // adding seconds makes the year 0 NULL
+	case expr.OpGroupConcat:
+		return d.groupConcat(e)
+	default:
+	}
+	return ""
+}
+
+// groupConcat puts the separator before each value and then cuts the first, since SEPARATOR takes no parameter.
+func (d Dialect) groupConcat(e *expr.Expr) string {
+	if e.Args[1].Value == value.OfString(",") {
+		return "GROUP_CONCAT(" + sqlgen.Distinct(e) + "{0}" + sqlgen.ConcatOrder(d, e) + ")"
+	}
+	return "SUBSTRING(GROUP_CONCAT(" + sqlgen.Distinct(e) + "CONCAT({1}, {0})" + sqlgen.ConcatOrder(d, e) +
+		" SEPARATOR ''), CHAR_LENGTH({1}) + 1)"
+}
+
+func cast(from, to model.Type) string {
+	switch to.Kind {
+	case value.Int:
+		switch {
+		case from.Kind == value.Duration:
+			return "CAST(TRUNCATE(TIME_TO_SEC({0}), 0) AS SIGNED) * 1000000"
+		case from.Kind <= value.Int && !from.Unsigned:
+			return sqlgen.Same
+		}
+		return "CAST({0} AS SIGNED)"
+	case value.Float:
+		if to.IsFloat32() {
+			return "CAST({0} AS FLOAT)"
+		}
+		return toDouble
+	case value.String:
+		return toText(from)
+	default:
+		return Dialect{}.Param(to)
+	}
+}
+
+// toText uses CONCAT, whose result takes the collation of any column that it meets.
+func toText(from model.Type) string {
+	switch from.Kind {
+	case value.Dec:
+		return fmt.Sprintf("CONCAT(CAST({0} AS DECIMAL(65,%d)))", from.Scale)
+	case value.DateTime:
+		return fmt.Sprintf("CONCAT(CAST({0} AS DATETIME(%d)))", from.Scale)
+	case value.Float:
+		return "CONCAT(" + toDouble + ")"
+	case value.UUID:
+		return "LOWER(INSERT(INSERT(INSERT(INSERT(HEX({0}), 21, 0, '-'), 17, 0, '-'), 13, 0, '-'), 9, 0, '-'))"
+	default:
+		return "CONCAT({0})"
+	}
+}
+
+func jsonPath(t model.Type, path string) string {
+	const at = "JSON_EXTRACT({0}, {1})"
+	test, result := "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')", "JSON_UNQUOTE("+at+")"
+	switch t.Kind {
+	case value.Bool:
+		test, result = "= 'BOOLEAN'", result+" = 'true'"
+	case value.String:
+		test = "= 'STRING'"
+	case value.JSON:
+		test, result = "<> 'NULL'", at
+	default:
+		result = sqlgen.Fill(cast(model.Text, t), result)
+	}
+	for i := range path {
+		if strings.HasPrefix(path[i:], "[0]") { // the server would take anything for an array of itself
+			test += fmt.Sprintf(" AND JSON_TYPE(JSON_EXTRACT({0}, LEFT({1}, %d))) = 'ARRAY'", len("$")+i)
+		}
+	}
+	return "CASE WHEN JSON_TYPE(" + at + ") " + test + " THEN " + result + " END"
+}
+
+// Param types what the driver sends as a string. A decimal would otherwise be compared as a float.
+func (Dialect) Param(t model.Type) string {
+	switch t.Kind {
+	case value.Dec:
+		return fmt.Sprintf("CAST({0} AS DECIMAL(65,%d))", t.Scale)
+	case value.Day:
+		return "CAST({0} AS DATE)"
+	case value.DateTime:
+		return "CAST({0} AS DATETIME(6))"
+	case value.Duration:
+		return "CAST({0} AS TIME(6))"
+	case value.Bytes, value.UUID:
+		return "CAST({0} AS BINARY)"
+	default:
+		return sqlgen.Same
+	}
+}
+
+// Crowded leaves a constant as it is.
+func (Dialect) Crowded() string { return sqlgen.Same }
+
+// Read makes a year a number, since as a year it would equal 21 when it is 2021.
+func (Dialect) Read(t model.Type) string {
+	if t.Base == "year" {
+		return "CAST({0} AS SIGNED)"
+	}
+	return sqlgen.Same
+}
+
+// Output sends times as text where the driver might parse them in a zone of the application's choice.
+func (d Dialect) Output(t model.Type) string {
+	if d.Foreign && (t.Kind == value.Day || t.Kind == value.DateTime) {
+		return "CONCAT({0})"
+	}
+	return sqlgen.Same
+}
+
+// Sort is a term of ORDER BY.
+func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Direction(desc) }
+
+// GroupsFirst is false, since the server follows the primary key through a join, but sorts a table that it groups alone.
+func (Dialect) GroupsFirst() bool { return false }
+
+// JoinsToExclude is true, since for NOT EXISTS MariaDB copies all the rows that the constants select, to disk if they are many.
+func (Dialect) JoinsToExclude() bool { return true }
+
+// Rows is the right side of an IN.
+func (Dialect) Rows(int) string { return "({0})" }
+
+// MixedRow hides a column from its indexes, in which MariaDB would find no rows once a join equates it with another.
+func (Dialect) MixedRow() string { return "COALESCE({0})" }
+
+// MaxList is high, because not every server that speaks this dialect has JSON_TABLE.
+func (Dialect) MaxList() int { return 1 << 14 }
+
+// Unpack selects the rows of a list from JSON.
+func (Dialect) Unpack(in *expr.Expr, samples []string) string {
+	var selected, columns []string
+	where := "TRUE"
+	for i, t := range in.List.Types {
+		column, subject := fmt.Sprintf("j.c%d", i), in.Args[i].Type
+		switch {
+		case t.Kind == value.Bytes && subject.Size == 0:
+			column = "UNHEX(LEFT(" + column + ", 1000000000))" // MariaDB takes that of a whole LONGTEXT for empty
+		case t.Kind == value.Bytes || t.Kind == value.UUID:
+			column = "UNHEX(" + column + ")"
+		case t.Kind == value.String && samples[i] != "":
+			given := column
+			column = collated(given, samples[i], listWidth(t, subject))
+			// A character that the column's set lacks becomes a question mark, which must not match one.
+			where += " AND CAST(CONVERT(" + column + " USING utf8mb4) AS BINARY) = CAST(" + given + " AS BINARY)"
+		}
+		selected = append(selected, column)
+		columns = append(columns, fmt.Sprintf("c%d %s PATH '$[%[1]d]'", i, listColumn(t, subject)))
+	}
+	return "SELECT " + strings.Join(selected, ", ") + " FROM JSON_TABLE({0}, '$[*]' COLUMNS (" + strings.Join(columns, ", ") + ")) AS j WHERE " + where
+}
+
+// collated gives text the collation of a sample, without which MariaDB refuses to compare it, or scans the list for
+// each row. The result of JSON_UNQUOTE yields to any collation. MySQL alone runs the comments, and keeps to utf8mb4.
+func collated(text, sample string, width int) string {
+	text = "IFNULL(/*!80000 CONVERT( */ " + sample + " /*!80000 USING utf8mb4) */, JSON_UNQUOTE(JSON_QUOTE(" + text + ")))"
+	if width == 0 {
+		return text
+	}
+	return fmt.Sprintf("LEFT(%s, %d)", text, width)
+}
+
+// listWidth is the most characters that a string of the list has, or 0 if there is no bound.
+func listWidth(t, subject model.Type) int {
+	width := subject.Size
+	for _, member := range t.Members {
+		width = max(width, len(member))
+	}
+	return width
+}
+
+// listColumn is as narrow as the subject allows, since the server can index only a short string.
+func listColumn(t, subject model.Type) string {
+	switch t.Kind {
+	case value.Bool, value.Int:
+		if t.IsUint64() && subject.Unsigned {
+			return "BIGINT UNSIGNED"
+		}
+		if t.IsUint64() {
+			return "DECIMAL(20,0)"
+		}
+		return "BIGINT"
+	case value.Float:
+		return "DOUBLE"
+	case value.Dec:
+		return fmt.Sprintf("DECIMAL(65,%d)", t.Scale)
+	case value.Day:
+		return "DATE"
+	case value.DateTime:
+		return "DATETIME(6)"
+	case value.Duration:
+		return "TIME(6)"
+	case value.UUID:
+		return "CHAR(32) CHARACTER SET ascii"
+	case value.Bytes:
+		if subject.Size == 0 {
+			return "LONGTEXT CHARACTER SET ascii"
+		}
+		return fmt.Sprintf("VARCHAR(%d) CHARACTER SET ascii", 2*subject.Size)
+	default:
+	}
+	size := listWidth(t, subject)
+	if t.Kind != value.String || size == 0 {
+		return "LONGTEXT CHARACTER SET utf8mb4"
+	}
+	return fmt.Sprintf("VARCHAR(%d) CHARACTER SET utf8mb4", size)
+}

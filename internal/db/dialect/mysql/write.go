@@ -1,0 +1,32 @@
+package mysql
+
+import (
+	"strings"
+
+	"github.com/djgen/djgen/internal/db/catalog"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// Lock also makes the statement read the newest rows, and not the transaction's snapshot.
+func (Dialect) Lock(bool) string { return " FOR UPDATE" }
+
+// Echo types what the driver gives as text, which would be compared as a float.
+func (d Dialect) Echo(c *catalog.StoredColumn) (read, param string) {
+	if c.Type.IsUint64() || strings.HasPrefix(c.Native, "bit") {
+		return "CAST({0} AS UNSIGNED)", "CAST({0} AS UNSIGNED)"
+	}
+	return d.Output(c.Type), d.Param(c.Type)
+}
+
+// DeleteRules finds nothing for a user of MariaDB who may only read the table.
+func (Dialect) DeleteRules(t *catalog.StoredTable) (string, []any) {
+	return "SELECT constraint_name, delete_rule FROM information_schema.referential_constraints WHERE constraint_schema = ? AND table_name = ?",
+		[]any{t.Database, t.Stored}
+}
+
+// EchoRows is a plain list.
+func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns)) }
+
+// Store leaves a value as it is.
+func (Dialect) Store(string, *model.Attribute) string { return sqlgen.Same }

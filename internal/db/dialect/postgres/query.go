@@ -1,0 +1,235 @@
+package postgres
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+var computedTypes = map[value.Kind]string{
+	value.Null: "text", value.Bool: "boolean", value.Int: "bigint", value.Float: "float8", value.Dec: "numeric",
+	value.String: "text", value.Bytes: "bytea", value.Day: "date", value.DateTime: "timestamp",
+	value.Duration: "interval", value.UUID: "uuid", value.JSON: "jsonb",
+}
+
+// floatMod is C's fmod, which PostgreSQL lacks. It takes the remainder of the mantissas
+// as integers, because x - y*trunc(x/y) rounds: 1 % 0.1 would be 0 and not 0.0999….
+const floatMod = `(SELECT CASE WHEN abs(x) < abs(y) THEN x ELSE sign(x) * CAST(mod(` +
+	`((bx & 4503599627370495) + least(bx >> 52, 1) * 4503599627370496) * power(CAST(2 AS numeric), greatest(bx >> 52, 1) - greatest(by >> 52, 1)), ` +
+	`(by & 4503599627370495) + least(by >> 52, 1) * 4503599627370496) AS float8) * power(CAST(2 AS float8), greatest(by >> 52, 1) - 1075) END ` +
+	`FROM (SELECT x, y, CAST(CAST('x' || encode(float8send(abs(x)), 'hex') AS bit(64)) AS bigint) AS bx, ` +
+	`CAST(CAST('x' || encode(float8send(abs(y)), 'hex') AS bit(64)) AS bigint) AS by ` +
+	`FROM (SELECT CAST({0} AS float8) AS x, NULLIF(CAST({1} AS float8), 0) AS y OFFSET 0) AS operands WHERE y IS NOT NULL OFFSET 0) AS bits)`
+
+// Template writes what the standard form would get wrong.
+func (d Dialect) Template(e *expr.Expr) string {
+	switch e.Op {
+	case expr.OpSame:
+		return "{0} IS NOT DISTINCT FROM {1}"
+	case expr.OpLike:
+		if !e.Args[1].IsConstant() { // as expr.ClosePattern does
+			return `{0} LIKE regexp_replace({1}, E'(\\\\.)|(\\\\)$', E'\\1\\2\\2', 'g')`
+		}
+	case expr.OpRegexp:
+		return "{0} ~ {1}"
+	case expr.OpDiv:
+		if e.Type.Kind == value.Dec {
+			// A quotient has at least the decimals of its dividend.
+			return fmt.Sprintf("ROUND(ROUND({0}, %d) / %s, %d)", 2*model.MaxScale, sqlgen.Divisor(e), e.Type.Scale)
+		}
+	case expr.OpMod:
+		if e.Type.Kind == value.Float {
+			return floatMod
+		}
+	case expr.OpGreatest, expr.OpLeast:
+		if e.Nullable { // PostgreSQL would pass over a NULL
+			return "CASE WHEN num_nulls(" + sqlgen.Args(0, len(e.Args), ", ") + ") = 0 THEN " + sqlgen.Standard(e) + " END"
+		}
+	case expr.OpCast:
+		return cast(e.Args[0].Type, e.Type)
+	case expr.OpJSONPath:
+		return jsonPath(e.Type)
+	case expr.OpByteLength:
+		return "CAST(octet_length({0}) AS bigint)"
+	case expr.OpCharLength:
+		return "CAST(char_length({0}) AS bigint)"
+	case expr.OpSubstring:
+		return "substr({0}, CAST({1} AS integer), CAST({2} AS integer))"
+	default:
+		if e.Op.IsAggregate() {
+			return d.aggregate(e)
+		}
+		return timeFunction(e.Op)
+	}
+	return ""
+}
+
+func timeFunction(op expr.Op) string {
+	// The sum is taken 10,000 years later, where the calendar is the same, since the server's begins in 4713 BC.
+	const start = "{0} + INTERVAL '10000 years'"
+	const first, last = "TIMESTAMP '10000-12-31 23:59:59.999999'", "TIMESTAMP '20000-01-01'"
+	const inRange = "NULLIF(NULLIF(GREATEST(LEAST({0}, " + last + "), " + first + "), " + last + "), " + first + ") - INTERVAL '10000 years'"
+	switch op {
+	case expr.OpYear, expr.OpMonth, expr.OpDay:
+		return "CAST(EXTRACT(" + string(op) + " FROM {0}) AS bigint)"
+	case expr.OpNow:
+		return "(statement_timestamp() AT TIME ZONE 'UTC')"
+	case expr.OpMicros:
+		return "CAST(EXTRACT(epoch FROM {1} - {0}) * 1000000 AS bigint)"
+	case expr.OpAddMicros:
+		// Multiplying an interval would pass through a float.
+		return sqlgen.Fill(inRange, start+" + CAST({1} || ' microseconds' AS interval)")
+	case expr.OpAddMonths:
+		return sqlgen.Fill(inRange, start+" + {1} * INTERVAL '1 month'")
+	default:
+		return ""
+	}
+}
+
+func (d Dialect) aggregate(e *expr.Expr) string {
+	extreme := e.Op == expr.OpMin || e.Op == expr.OpMax
+	switch kind := e.Type.Kind; {
+	case e.Op == expr.OpGroupConcat:
+		return d.groupConcat(e)
+	case e.Op == expr.OpSum && kind == value.Int:
+		return "CAST(" + sqlgen.Standard(e) + " AS bigint)"
+	case e.Op == expr.OpOnly && (kind == value.Bool || kind == value.UUID || kind == value.Bytes || kind == value.JSON):
+		return "(array_agg({0}) FILTER (WHERE {0} IS NOT NULL))[1]"
+	case e.Op == expr.OpMin && kind == value.Bool:
+		return "bool_and({0})"
+	case e.Op == expr.OpMax && kind == value.Bool:
+		return "bool_or({0})"
+	case extreme && kind == value.UUID:
+		return "CAST(" + string(e.Op) + `(CAST({0} AS text) COLLATE "C") AS uuid)`
+	}
+	return ""
+}
+
+func (d Dialect) groupConcat(e *expr.Expr) string {
+	if !e.Distinct {
+		return "string_agg({0}, {1}" + sqlgen.ConcatOrder(d, e) + ")"
+	}
+	// With DISTINCT an aggregate sorts only by its own argument, so the values are numbered first.
+	return "(SELECT string_agg(v, {1} ORDER BY n) FROM (SELECT v, min(n) AS n FROM unnest(array_agg({0}" +
+		sqlgen.ConcatOrder(d, e) + ")) WITH ORDINALITY AS items (v, n) GROUP BY v) AS firsts)"
+}
+
+func cast(from, to model.Type) string {
+	switch {
+	case to.Kind == value.String:
+		return toText(from)
+	case to.IsFloat32():
+		return "CAST({0} AS real)"
+	case from.Kind == value.Bool:
+		return "CAST(CAST({0} AS integer) AS bigint)"
+	case from.Kind == value.Duration:
+		return "CAST(EXTRACT(epoch FROM {0}) * 1000000 AS bigint)"
+	case from.Kind == value.Float && to.Kind == value.Dec:
+		// A direct cast keeps only 15 digits.
+		return fmt.Sprintf("ROUND(CAST(CAST({0} AS text) AS numeric), %d)", to.Scale)
+	}
+	return Dialect{}.Param(to)
+}
+
+func toText(from model.Type) string {
+	switch from.Kind {
+	case value.Dec:
+		return fmt.Sprintf("CAST(ROUND({0}, %d) AS text)", from.Scale)
+	case value.Float:
+		// As MySQL writes it: an exponent only for extremes, and then with no plus.
+		const shortest = "CAST(CAST({0} AS float8) AS text)"
+		return "CASE WHEN {0} = 0 OR abs({0}) >= 1e-15 AND abs({0}) < 1e15 THEN CAST(CAST(" + shortest +
+			" AS numeric) AS text) ELSE replace(" + shortest + ", '+', '') END"
+	case value.Day:
+		return "to_char(CAST({0} AS timestamp), 'YYYY-MM-DD')"
+	case value.DateTime:
+		return fmt.Sprintf("left(to_char({0}, 'YYYY-MM-DD HH24:MI:SS.US'), %d)", from.TextWidth())
+	default:
+		return "CAST({0} AS text)"
+	}
+}
+
+func jsonPath(t model.Type) string {
+	const at = "jsonb_path_query_first({0}, CAST('strict ' || {1} AS jsonpath), '{}', TRUE)"
+	kind, result := "number", "("+at+" #>> '{}')"
+	switch t.Kind {
+	case value.JSON:
+		return "NULLIF(" + at + ", 'null')"
+	case value.Bool:
+		kind = "boolean"
+	case value.String:
+		kind = "string"
+	default:
+	}
+	return "CASE WHEN jsonb_typeof(" + at + ") = '" + kind + "' THEN " + sqlgen.Fill(Dialect{}.Param(t), result) + " END"
+}
+
+// Param gives a placeholder its type, which the server would otherwise take from a narrow column.
+func (Dialect) Param(t model.Type) string {
+	if t.IsUint64() {
+		return "CAST({0} AS numeric)"
+	}
+	return "CAST({0} AS " + computedTypes[t.Kind] + ")"
+}
+
+// Crowded leaves a constant as it is.
+func (Dialect) Crowded() string { return sqlgen.Same }
+
+// Read makes text of an enum and of a padded char, and an interval of a time of day.
+func (d Dialect) Read(t model.Type) string {
+	if t.IsEnum() || t.Base == "char" || t.Kind == value.Duration {
+		return d.Param(t)
+	}
+	return sqlgen.Same
+}
+
+// Output sends a duration as microseconds, since the text of an interval depends on the session.
+func (Dialect) Output(t model.Type) string {
+	if t.Kind == value.Duration {
+		return cast(t, model.Int64)
+	}
+	return sqlgen.Same
+}
+
+// Sort is a term of ORDER BY. It names the place of NULL only where there can be one, so that an index serves.
+func (Dialect) Sort(key *expr.Expr, desc bool) string {
+	switch {
+	case !key.Nullable:
+		return "{0}" + sqlgen.Direction(desc)
+	case desc:
+		return "{0} DESC NULLS LAST"
+	}
+	return "{0} NULLS FIRST"
+}
+
+// GroupsFirst is true, since the server can share the grouping of one table among its workers.
+func (Dialect) GroupsFirst() bool { return true }
+
+// JoinsToExclude is false, since NOT EXISTS gets the same plan.
+func (Dialect) JoinsToExclude() bool { return false }
+
+// Rows is the right side of an IN.
+func (Dialect) Rows(int) string { return "({0})" }
+
+// MixedRow leaves a column as it is.
+func (Dialect) MixedRow() string { return sqlgen.Same }
+
+// MaxList is low, because the planner takes a list of rows as a chain of ORs.
+func (Dialect) MaxList() int { return 256 }
+
+// Unpack selects the rows of a list from JSON.
+func (d Dialect) Unpack(in *expr.Expr, _ []string) string {
+	var columns []string
+	for i, t := range in.List.Types {
+		template := d.Param(t)
+		if t.Kind == value.Bytes {
+			template = "decode({0}, 'hex')"
+		}
+		columns = append(columns, sqlgen.Fill(template, fmt.Sprintf("j.r ->> %d", i)))
+	}
+	return "SELECT " + strings.Join(columns, ", ") + " FROM jsonb_array_elements(CAST({0} AS jsonb)) AS j (r)"
+}

@@ -1,0 +1,233 @@
+package sqlite
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// byNumber makes the text of a decimal sort as its number. Equality needs nothing, as each number has one text.
+const byNumber = "{0} COLLATE " + decimalCollation
+
+var templates = map[expr.Op]string{
+	expr.OpSame: "{0} IS {1}",
+	// LIKE would ignore the case of ASCII letters, which no other comparison here does.
+	expr.OpLike:       "{0} GLOB dj_glob({1})",
+	expr.OpRegexp:     "dj_regexp({0}, {1})",
+	expr.OpLower:      "dj_lower({0})",
+	expr.OpUpper:      "dj_upper({0})",
+	expr.OpByteLength: "octet_length({0})",
+	expr.OpCharLength: "length({0})",
+	expr.OpYear:       "CAST(substr({0}, 1, 4) AS INTEGER)",
+	expr.OpMonth:      "CAST(substr({0}, 6, 2) AS INTEGER)",
+	expr.OpDay:        "CAST(substr({0}, 9, 2) AS INTEGER)",
+	expr.OpNow:        "strftime('%Y-%m-%d %H:%M:%f000', 'now')",
+	expr.OpMicros:     "dj_micros({0}, {1})",
+	expr.OpAddMicros:  "dj_add_micros({0}, {1})",
+	expr.OpAddMonths:  "dj_add_months({0}, {1})",
+	expr.OpVarPop:     "dj_variance({0}, 0)",
+	expr.OpVarSamp:    "dj_variance({0}, 1)",
+}
+
+var decimalTemplates = map[expr.Op]string{
+	expr.OpNeg:   "dj_sub('0', {0})",
+	expr.OpAdd:   "dj_add({0}, {1})",
+	expr.OpSub:   "dj_sub({0}, {1})",
+	expr.OpMul:   "dj_mul({0}, {1})",
+	expr.OpMod:   "dj_mod({0}, {1})",
+	expr.OpAbs:   "ltrim({0}, '-')",
+	expr.OpFloor: "dj_floor({0})",
+	expr.OpCeil:  "dj_sub('0', dj_floor(dj_sub('0', {0})))",
+}
+
+// Template writes what the standard form would get wrong.
+func (d Dialect) Template(e *expr.Expr) string {
+	switch {
+	case (e.Op == expr.OpNot || e.Op == expr.OpNotTrue) && !e.Nullable && e.Any(searchesRows):
+		// To tell false from NULL, SQLite would scan the whole list for each row that is not in it.
+		return "CASE WHEN {0} THEN FALSE ELSE TRUE END"
+	case e.Op == expr.OpCast:
+		return cast(e.Args[0].Type, e.Type)
+	case e.Op == expr.OpJSONPath:
+		return jsonPath(e.Type)
+	case e.Op == expr.OpGroupConcat:
+		return d.groupConcat(e)
+	case e.Op == expr.OpMin || e.Op == expr.OpMax:
+		return string(e.Op) + "(" + sorted(e.Type) + ")"
+	case e.Op == expr.OpGreatest:
+		return "max(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
+	case e.Op == expr.OpLeast:
+		return "min(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
+	case (e.Op == expr.OpEq || e.Op == expr.OpNe || e.Op == expr.OpSame) && e.Args[0].Type.Kind == value.JSON:
+		return sqlgen.Fill(cmp.Or(templates[e.Op], sqlgen.Standard(e)), "dj_json({0})", "dj_json({1})")
+	case e.Op.Orders():
+		return sorted(e.Args[0].Type) + " " + string(e.Op) + " {1}"
+	case e.Type.Kind == value.Dec:
+		return decimalOperation(e)
+	case e.Type.Kind == value.Float && e.Op == expr.OpMod:
+		return "mod({0}, {1})"
+	case e.Type.Kind == value.Float && e.Op == expr.OpRound:
+		return "dj_round_even({0})"
+	case e.Type.Kind == value.Int && overflows(e):
+		return "dj_integer(" + sqlgen.Standard(e) + ")"
+	}
+	return templates[e.Op]
+}
+
+func searchesRows(e *expr.Expr) bool { return e.Op == expr.OpIn && len(e.Args) > 1 }
+
+// overflows reports whether SQLite might turn the result into a float, where the servers report an error.
+func overflows(e *expr.Expr) bool {
+	switch e.Op {
+	case expr.OpAdd, expr.OpSub, expr.OpMul, expr.OpNeg, expr.OpIntDiv:
+		return e.Magnitude() >= 63
+	default:
+		return false
+	}
+}
+
+// sorted names the collation of a string too, which would otherwise inherit that of any decimal that it was computed from.
+func sorted(t model.Type) string {
+	switch t.Kind {
+	case value.Dec:
+		return byNumber
+	case value.String:
+		return "{0} COLLATE BINARY"
+	default:
+		return sqlgen.Same
+	}
+}
+
+func decimalOperation(e *expr.Expr) string {
+	switch e.Op {
+	case expr.OpDiv:
+		return fmt.Sprintf("dj_div({0}, {1}, %d)", e.Type.Scale)
+	case expr.OpRound:
+		return fmt.Sprintf("dj_round({0}, %d)", e.Digits)
+	case expr.OpSum:
+		return "dj_sum(" + sqlgen.Distinct(e) + "{0})"
+	default:
+		return decimalTemplates[e.Op]
+	}
+}
+
+func (d Dialect) groupConcat(e *expr.Expr) string {
+	if e.Distinct { // DISTINCT allows no separator
+		return "dj_concat_distinct({0}, {1}" + sqlgen.ConcatOrder(d, e) + ")"
+	}
+	return "group_concat({0}, {1}" + sqlgen.ConcatOrder(d, e) + ")"
+}
+
+func cast(from, to model.Type) string {
+	small := from.Kind <= value.Int && !from.IsUint64()
+	switch {
+	case to.Kind == value.String:
+		return toText(from)
+	case to.IsFloat32():
+		return "dj_float32({0})"
+	case to.Kind == value.Day:
+		return "substr({0}, 1, 10)"
+	case to.Kind == value.DateTime && from.Kind == value.Day:
+		return "{0} || ' 00:00:00.000000'"
+	case to.Kind == value.Int && (small || from.Kind == value.Duration), to.Kind == value.Float && from.Kind == value.Float:
+		return sqlgen.Same
+	case to.Kind == value.Int:
+		return "CAST({0} AS INTEGER)"
+	case to.Kind == value.Float && small:
+		return "CAST({0} AS REAL)"
+	case to.Kind == value.Dec && small:
+		return "CAST({0} AS TEXT)"
+	}
+	return parse(to)
+}
+
+// parse converts text or a number in Go, since SQLite's own conversions lose digits.
+func parse(to model.Type) string { return fmt.Sprintf("dj_parse({0}, %d)", to.Kind) }
+
+func toText(from model.Type) string {
+	switch {
+	case from.Kind == value.Dec:
+		return fmt.Sprintf("dj_fixed({0}, %d)", from.Scale)
+	case from.Kind == value.DateTime:
+		return fmt.Sprintf("substr({0}, 1, %d)", from.TextWidth())
+	case from.Kind == value.UUID:
+		return "dj_uuid_text({0})"
+	case from.Kind == value.Float:
+		return "replace(" + sqlgen.Fill(parse(model.Text), "{0} + 0.0") + ", '+', '')" // as MySQL writes -0 and 1e+15
+	case from.IsUint64():
+		return parse(model.Decimal(0))
+	}
+	return "CAST({0} AS TEXT)"
+}
+
+func jsonPath(t model.Type) string {
+	test, result := "IN ('integer', 'real')", sqlgen.Fill(parse(t), "{0} -> {1}")
+	switch t.Kind {
+	case value.Bool:
+		test, result = "IN ('true', 'false')", "{0} ->> {1}"
+	case value.String:
+		test, result = "= 'text'", "{0} ->> {1}"
+	case value.JSON:
+		test, result = "<> 'null'", "{0} -> {1}"
+	default:
+	}
+	return "CASE WHEN json_type({0}, {1}) " + test + " THEN " + result + " END"
+}
+
+// Param leaves a placeholder as it is.
+func (Dialect) Param(model.Type) string { return sqlgen.Same }
+
+// Crowded hides a constant from SQLite, which compares each with all before it.
+func (Dialect) Crowded() string { return "(SELECT {0})" }
+
+// Read leaves a column as it is.
+func (Dialect) Read(model.Type) string { return sqlgen.Same }
+
+// Output leaves a column as it is.
+func (Dialect) Output(model.Type) string { return sqlgen.Same }
+
+// Sort is a term of ORDER BY.
+func (Dialect) Sort(key *expr.Expr, desc bool) string {
+	return sorted(key.Type) + sqlgen.Direction(desc)
+}
+
+// GroupsFirst is true, since one scan of a table costs less than a search of it for each group.
+func (Dialect) GroupsFirst() bool { return true }
+
+// JoinsToExclude is false, since NOT EXISTS searches the same index.
+func (Dialect) JoinsToExclude() bool { return false }
+
+// Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
+func (Dialect) Rows(width int) string {
+	if width == 1 {
+		return "({0})"
+	}
+	return "(SELECT * FROM (VALUES {0}))"
+}
+
+// MixedRow leaves a column as it is.
+func (Dialect) MixedRow() string { return sqlgen.Same }
+
+// MaxList is where binding each value costs more than parsing JSON.
+func (Dialect) MaxList() int { return 1024 }
+
+// Unpack selects the rows of a list from JSON.
+func (Dialect) Unpack(in *expr.Expr, _ []string) string {
+	var columns []string
+	for i, t := range in.List.Types {
+		template := parse(t)
+		switch {
+		case t.Kind == value.Bytes || t.Kind == value.UUID:
+			template = "unhex({0})"
+		case t.Kind <= value.Int && !t.IsUint64(), t.Kind == value.String, t.Kind == value.Day, t.Kind == value.Dec:
+			template = sqlgen.Same
+		}
+		columns = append(columns, sqlgen.Fill(template, fmt.Sprintf("j.value ->> %d", i)))
+	}
+	return "SELECT " + strings.Join(columns, ", ") + " FROM json_each({0}) AS j"
+}

@@ -1,2 +1,0 @@
-schema: [../../testdata/lab/schema, schema]
-out: gen

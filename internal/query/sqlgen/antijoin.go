@@ -1,0 +1,102 @@
+package sqlgen
+
+import (
+	"slices"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// antijoin adds a term of the restriction n to its block as an outer join, and reports whether it did. It does so
+// for an exclusion in which each row looks for a key of its own, and constants give the rest of that key.
+func (c *compiler) antijoin(b *block, n *algebra.Node, term *expr.Expr) bool {
+	if !c.Dialect.JoinsToExclude() || term.Op != expr.OpNot || term.Args[0].Op != expr.OpExists || len(b.from) > 1 || !c.isOutermost(n) {
+		return false
+	}
+	sub := term.Args[0].Sub
+	from := sub.From.(*algebra.Node)
+	matched := c.indexMatches(sub.On, from.Heading)
+	// MySQL takes a date of zeros for NULL.
+	witness := slices.IndexFunc(matched, func(a algebra.Attr) bool { return a.Type.Kind != value.Day && a.Type.Kind != value.DateTime })
+	if witness < 0 || !readsKey(sub.On, n.Heading) || !constantsCompleteKey(from, matched) {
+		return false
+	}
+	right := c.query(from)
+	on := append(c.matches(sub.On, b.columns, right.columns), right.where...)
+	b.from = append(b.from, sequence(text(" LEFT JOIN "), right.from[0], text(" ON "), connect(on, "AND")))
+	b.where = append(b.where, fill("{0} IS NULL", right.columns[matched[witness].Name].get()))
+	return true
+}
+
+// isOutermost reports whether the rows of n are those of the statement, or a superset of them.
+func (c *compiler) isOutermost(n *algebra.Node) bool {
+	q := c.root
+	for q != nil && q != n && (q.Op == algebra.OpRestrict || q.Op == algebra.OpProject || q.Op == algebra.OpTop) {
+		q = q.Left
+	}
+	return q == n
+}
+
+// indexMatches returns the stored attributes of the right side that are matched in a way that an index serves.
+func (c *compiler) indexMatches(on []*expr.Expr, right algebra.Heading) (matched algebra.Heading) {
+	for _, term := range on {
+		if !equatesColumns(term) {
+			continue
+		}
+		if a := right[right.Index(term.Args[1].Name)]; a.Source != nil && c.Dialect.Read(a.Type) == Same {
+			matched = append(matched, a)
+		}
+	}
+	return matched
+}
+
+// equatesColumns reports whether a term of a match is an equality of two attributes of one type.
+func equatesColumns(term *expr.Expr) bool {
+	left, right := term.Args[0], term.Args[1]
+	return term.Op == expr.OpEq && left.Op == expr.OpColumn && right.Op == expr.OpColumn && left.Type.Same(right.Type)
+}
+
+// readsKey reports whether a match reads the whole key of its left side, so that no search is repeated.
+func readsKey(on []*expr.Expr, left algebra.Heading) bool {
+	unread := left.Key().Names()
+	for _, term := range on {
+		term.Args[0].Any(func(e *expr.Expr) bool {
+			unread = slices.DeleteFunc(unread, func(name string) bool { return e.Op == expr.OpColumn && e.Name == name })
+			return false
+		})
+	}
+	return len(unread) == 0
+}
+
+// constantsCompleteKey reports whether q is one restricted table, whose key is matched in part and constant in the rest.
+func constantsCompleteKey(q *algebra.Node, matched algebra.Heading) bool {
+	var fixed []*model.Attribute
+	for ; q.Op == algebra.OpRestrict || q.Op == algebra.OpProject; q = q.Left {
+		if q.Op == algebra.OpProject {
+			continue
+		}
+		if needsTable(q.Cond) {
+			return false
+		}
+		for _, term := range expr.Conjuncts(q.Cond) {
+			if term.Op == expr.OpEq && term.Args[1].IsConstant() || term.Op == expr.OpIn && term.List.Len == 1 {
+				for _, e := range term.Args {
+					if e.Op == expr.OpColumn {
+						fixed = append(fixed, q.Heading[q.Heading.Index(e.Name)].Source)
+					}
+				}
+			}
+		}
+	}
+	if q.Op != algebra.OpTable {
+		return false
+	}
+	rest := slices.DeleteFunc(slices.Clone(q.Table.Key()), func(key *model.Attribute) bool {
+		return slices.ContainsFunc(matched, func(a algebra.Attr) bool { return a.Source == key })
+	})
+	return len(rest) > 0 && !slices.ContainsFunc(rest, func(key *model.Attribute) bool { return !slices.Contains(fixed, key) })
+}
+
+func needsTable(e *expr.Expr) bool { return e.Any(func(e *expr.Expr) bool { return e.Sub != nil }) }

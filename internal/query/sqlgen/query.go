@@ -1,0 +1,354 @@
+package sqlgen
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+)
+
+type compiler struct {
+	Target
+	root      *algebra.Node // the query of a statement that only reads
+	whole     *algebra.Node // a query of which the statement selects every row
+	tables    int
+	constants int
+	packLists bool // send every list as JSON, since the parameters would not fit
+	err       error
+}
+
+func (c *compiler) fail(err error) {
+	if c.err == nil {
+		c.err = err
+	}
+}
+
+func (c *compiler) newAlias() string {
+	c.tables++
+	return "t" + strconv.Itoa(c.tables)
+}
+
+func (c *compiler) columnOf(table, name string) *frag {
+	return &frag{text: table + "." + c.Dialect.Quote(name), column: true, varies: true}
+}
+
+func (c *compiler) query(n *algebra.Node) *block {
+	switch n.Op {
+	case algebra.OpTable:
+		return c.table(n)
+	case algebra.OpRestrict:
+		return c.restrict(n)
+	case algebra.OpProject:
+		return c.project(n)
+	case algebra.OpJoin:
+		return c.join(n)
+	case algebra.OpGroup:
+		if c.mayGroupFirst(n) {
+			return c.groupFirst(n)
+		}
+		return c.groupRows(n)
+	case algebra.OpUnion:
+		return c.union(n)
+	default:
+		return c.top(n)
+	}
+}
+
+// open compiles a query into a block that takes joins and conditions on rows.
+func (c *compiler) open(n *algebra.Node) *block {
+	b := c.query(n)
+	if b.closed() {
+		return c.wrap(b)
+	}
+	return b
+}
+
+func (c *compiler) table(n *algebra.Node) *block {
+	alias := c.newAlias()
+	return &block{from: []*frag{text(c.tableName(n.Table) + " AS " + alias)}, columns: c.storedColumns(alias, n.Heading)}
+}
+
+func (c *compiler) storedColumns(alias string, h algebra.Heading) scope {
+	columns := make(scope, len(h))
+	for _, a := range h {
+		columns[a.Name] = &column{plain: true, size: 1, compile: func() *frag {
+			stored := c.columnOf(alias, a.Name)
+			stored.source = a.Source
+			read := fill(c.Dialect.Read(a.Type), stored)
+			if read != stored {
+				read.stored = stored
+			}
+			return read
+		}}
+	}
+	return columns
+}
+
+// named is f as a selected column.
+func (c *compiler) named(f *frag, alias string) *frag {
+	quoted := c.Dialect.Quote(alias)
+	if f.column && strings.HasSuffix(f.text, "."+quoted) {
+		return f
+	}
+	return sequence(f, text(" AS "+quoted))
+}
+
+// wrap makes a block the subquery of a new one with the same attributes and order.
+func (c *compiler) wrap(inner *block) *block {
+	if inner.use = merged; inner.closed() {
+		inner.use = copied
+	}
+	alias := c.newAlias()
+	outer := &block{from: []*frag{sequence(inner.subquery(), text(" AS "+alias))}, columns: make(scope, len(inner.columns))}
+	passed := map[*column]*column{}
+	pass := func(name string, from *column) *column {
+		if passed[from] == nil {
+			passed[from] = &column{plain: true, size: from.size, compile: func() *frag {
+				f := from.get()
+				if inner.grouped && f.column {
+					name = "_" + name // no column has it: MariaDB looks an alias up among the names of all grouped columns
+				}
+				as := inner.alias(name)
+				inner.selected = append(inner.selected, c.named(f, as))
+				outside := c.columnOf(alias, as)
+				outside.source = f.source
+				return outside
+			}}
+		}
+		return passed[from]
+	}
+	for _, name := range slices.Sorted(maps.Keys(inner.columns)) {
+		outer.columns[name] = pass(name, inner.columns[name])
+	}
+	for _, key := range inner.order {
+		outer.order = append(outer.order, sortKey{pass("", key.column), key.template})
+	}
+	return outer
+}
+
+// needsRows reports whether the SQL of e may have a subquery, in which an aggregate would count other rows.
+func needsRows(e *expr.Expr) bool {
+	return e.Any(func(e *expr.Expr) bool {
+		return e.Sub != nil || e.Op == expr.OpIn || e.Op == expr.OpCustom || e.Op == expr.OpMod && e.Type.Kind == value.Float
+	})
+}
+
+// restrict applies each term as early as it can. HAVING gets only those that read nothing but aggregates,
+// since MariaDB cannot find a column there if another table's has the same name.
+func (c *compiler) restrict(n *algebra.Node) *block {
+	b := c.query(n.Left)
+	if b.tail != nil {
+		b = c.wrap(b)
+	}
+	var later []*expr.Expr
+	rows := c.over(b.columns)
+	for _, term := range expr.Conjuncts(n.Cond) {
+		switch reads := b.columns.reads(term); {
+		case !b.grouped && c.antijoin(b, n, term):
+		case !b.grouped || reads == groupKeys:
+			b.where = append(b.where, rows.filter(term))
+		case reads&groupKeys == 0 && !needsRows(term):
+			b.having = append(b.having, rows.compile(term))
+		default:
+			later = append(later, term)
+		}
+	}
+	if len(later) > 0 {
+		b = c.wrap(b)
+		rows = c.over(b.columns)
+	}
+	for _, term := range later {
+		b.where = append(b.where, rows.filter(term))
+	}
+	return b
+}
+
+func (c *compiler) project(n *algebra.Node) *block {
+	b := c.query(n.Left)
+	if b.grouped && slices.ContainsFunc(n.Exprs, needsRows) {
+		b = c.wrap(b)
+	}
+	rows := c.over(b.columns)
+	b.columns = make(scope, len(n.Heading))
+	for i, a := range n.Heading {
+		b.columns[a.Name] = rows.column(n.Exprs[i])
+	}
+	return b
+}
+
+// combine joins the operands of n. It returns the block, and the attributes of each operand.
+func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns, rightColumns scope) {
+	right := c.open(n.Right)
+	if rightColumns = right.columns; n.Outer {
+		right, rightColumns = c.optional(n, right)
+	}
+	leftColumns = left.columns
+	on := c.matches(n.On, leftColumns, right.columns)
+	word := " JOIN "
+	switch {
+	case n.Outer:
+		word, on, right.where = " LEFT JOIN ", append(on, right.where...), nil
+	case len(right.from) > 1 && len(left.from) == 1:
+		left, right = right, left
+	case len(right.from) > 1:
+		on, right.where = nil, append(right.where, on...)
+	}
+	if len(on) == 0 {
+		on = []*frag{text("TRUE")}
+	}
+	condition := connect(on, "AND")
+	left.from = append(left.from, sequence(text(word), right.from[0], text(" ON "), condition))
+	left.from = append(left.from, right.from[1:]...)
+	left.where, left.order = append(left.where, right.where...), nil
+	left.outerJoin = left.outerJoin || right.outerJoin || n.Outer
+	left.searchesInOn = left.searchesInOn || right.searchesInOn || n.Outer && condition.searches
+	return left, leftColumns, rightColumns
+}
+
+// optional readies the right operand of an outer join, and returns its attributes as they are after the join.
+// A computed one must be NULL where nothing matches. A subquery is not enough for that: MariaDB merges it, and
+// then takes the MIN or MAX of a constant for the constant.
+func (c *compiler) optional(n *algebra.Node, b *block) (*block, scope) {
+	computed := b.computed()
+	witness := slices.IndexFunc(n.Right.Heading, func(a algebra.Attr) bool { return !a.Nullable && b.columns[a.Name].plain })
+	if len(computed) > 0 && witness < 0 {
+		b.tail, computed = []*frag{text(" LIMIT "), everyRow}, nil // no server merges this
+	}
+	if len(b.from) > 1 || b.closed() {
+		b = c.wrap(b)
+	}
+	after := maps.Clone(b.columns)
+	for _, name := range computed {
+		matched, inner := b.columns[n.Right.Heading[witness].Name], b.columns[name]
+		after[name] = &column{size: inner.size + 3, compile: func() *frag {
+			return fill("CASE WHEN {0} IS NOT NULL THEN {1} END", matched.get(), inner.get())
+		}}
+	}
+	return b, after
+}
+
+func (c *compiler) join(n *algebra.Node) *block {
+	b, left, right := c.combine(n, c.open(n.Left))
+	b.columns = maps.Clone(right)
+	maps.Copy(b.columns, left)
+	return b
+}
+
+func (c *compiler) groupRows(n *algebra.Node) *block {
+	var b *block
+	var outside, inside scope
+	key := n.Heading.Key().Names()
+	if n.Left == nil {
+		b = c.open(n.Right)
+		if slices.ContainsFunc(key, func(name string) bool { return !b.columns[name].plain }) {
+			b = c.wrap(b)
+		}
+		outside, inside, b.order = b.columns, b.columns, nil
+	} else {
+		left := c.open(n.Left)
+		if len(key) == 0 {
+			// Without GROUP BY there would be a row even where the operand has none.
+			key = []string{"~one"}
+			left.columns = maps.Clone(left.columns)
+			left.columns[key[0]] = &column{frag: text("1")}
+			left = c.wrap(left)
+		}
+		var right scope
+		b, outside, right = c.combine(n, left)
+		inside = maps.Clone(outside)
+		maps.Copy(inside, right)
+	}
+	for _, name := range key {
+		b.group(outside[name].get())
+	}
+	b.grouped, b.columns = true, make(scope, len(n.Heading))
+	carried := len(n.Heading) - len(n.Exprs)
+	for _, a := range n.Heading[:carried] {
+		// The key determines these, so grouping by them too changes nothing, and satisfies every server.
+		b.columns[a.Name] = &column{size: outside[a.Name].size, reads: groupKeys, compile: func() *frag {
+			f := outside[a.Name].get()
+			b.group(f)
+			return f
+		}}
+	}
+	rows := c.over(inside)
+	for i, e := range n.Exprs {
+		result := rows.column(e)
+		result.reads, b.columns[n.Heading[carried+i].Name] = aggregates, result
+	}
+	return b
+}
+
+// union stacks the operands and groups by the key, so that each is written and run once.
+func (c *compiler) union(n *algebra.Node) *block {
+	sides := []*block{c.query(n.Left), c.query(n.Right)}
+	for i, side := range sides {
+		if side.tail != nil || side.grouped && len(side.groupBy) == 0 {
+			sides[i] = c.wrap(side)
+		}
+		sides[i].use = copied
+	}
+	alias := c.newAlias()
+	stacked := sequence(opening, &frag{block: sides[0]}, text(" UNION ALL "), &frag{block: sides[1]}, text(") AS "+alias))
+	b := &block{from: []*frag{stacked}, grouped: true, columns: make(scope, len(n.Heading))}
+	stack := func(name string, otherwise *frag) *frag {
+		as := sides[0].alias(name)
+		for _, side := range sides {
+			f := otherwise
+			if from := side.columns[name]; from != nil {
+				f = from.get()
+			}
+			side.selected = append(side.selected, c.named(f, as))
+		}
+		return c.columnOf(alias, as)
+	}
+	if len(n.Heading.Key()) == 0 {
+		b.group(stack("", text("1")))
+	}
+	for _, a := range n.Heading {
+		if a.Key {
+			b.columns[a.Name] = &column{frag: stack(a.Name, nil), size: 1, reads: groupKeys}
+			b.group(b.columns[a.Name].frag)
+			continue
+		}
+		b.columns[a.Name] = &column{size: 1, reads: aggregates, compile: func() *frag {
+			stackedColumn := &column{frag: stack(a.Name, c.null(a.Type))}
+			return c.over(scope{a.Name: stackedColumn}).compile(expr.Only(a.Expr()))
+		}}
+	}
+	return b
+}
+
+var everyRow = text(strconv.FormatInt(math.MaxInt64, 10))
+
+func (c *compiler) top(n *algebra.Node) *block {
+	b := c.query(n.Left)
+	if b.tail != nil || b.grouped && slices.ContainsFunc(n.Order, func(o expr.Order) bool { return needsRows(o.By) }) {
+		b = c.wrap(b)
+	}
+	if n.Order != nil {
+		rows := c.over(b.columns)
+		b.order = nil
+		for _, o := range n.Order {
+			b.order = append(b.order, sortKey{rows.column(o.By), c.Dialect.Sort(o.By, o.Desc)})
+		}
+	}
+	if n.Limit == nil && n.Offset == nil {
+		return b
+	}
+	b.sort()
+	limit := everyRow
+	if n.Limit != nil {
+		limit = c.rowCount(n.Limit, "limit")
+	}
+	b.tail = append(b.tail, text(" LIMIT "), limit)
+	if n.Offset != nil && n.Offset.Value != value.OfInt(0) {
+		b.tail = append(b.tail, text(" OFFSET "), c.rowCount(n.Offset, "offset"))
+	}
+	return b
+}

@@ -1,0 +1,94 @@
+package sqlgen_test
+
+import (
+	"testing"
+
+	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/labtest"
+)
+
+func TestMain(m *testing.M) { dbtest.Main(m) }
+
+const samples = `
+schema: samples
+tables:
+  Item:
+    tier: lookup
+    definition: |
+      id : int32
+      ---
+      size = null : int32
+      index (size)
+    contents: [[1, null], [2, 5], [3, null], [4, 5], [5, 6], [6, 7]]
+  Pair:
+    tier: lookup
+    definition: |
+      pair : int32
+      ---
+      a : int64
+      b : int32
+      index (a, b)
+    contents: [[1, 5, 16], [2, 1, 20], [3, 7, 1], [4, 7, 2]]
+  Use:
+    tier: lookup
+    definition: |
+      use : int32
+      ---
+      -> Item
+    contents: [[1, 2], [2, 2], [3, 4], [4, 3], [5, 3], [6, 2]]
+  Tag:
+    tier: lookup
+    definition: |
+      tag : int32
+      ---
+      code = null : uint64
+      index (code)
+    contents: [[1, 18446744073709551614], [2, null], [3, 10], [4, 1]]
+  Grade:
+    tier: lookup
+    definition: |
+      grade : enum('low', 'high')
+      ---
+      price : decimal(4,1)
+    contents: [[low, 1], [high, 10]]
+`
+
+// Each query is one that some server got wrong in its plainest SQL.
+func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
+	const zeroSums = "U('b').aggr(Pair, s='sum(a * -1e0 * 0)')"
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		lab := labtest.New(t, e, samples)
+		for _, test := range []struct {
+			name, query string
+			rows        int
+		}{
+			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", 2},
+			{"a grouped column takes the name of another", "Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') & Top(None) & 'a = n'", 1},
+			{"the same under a join", "(Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') * Grade) & 'a = n'", 2},
+			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
+			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", 4},
+			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", 1},
+			{"an indexed enum compares as text", "U().aggr(Grade, first='min(grade)') & {'first': 'high'}", 1},
+			{"a string does not compare as the decimal behind it", `Grade & "if(price > 5, 'b', 'c') > 'ab'"`, 2},
+			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, 1},
+			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, 1},
+			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", 2},
+			{"two alternatives on a matched key both hold", "Item * Use & [{'id': 2, 'size': 5}, 'id = 2 AND size > 0'] & (Use.proj('id', other='use') & 'other > 0')", 3},
+			{"the same in a negation", "Item * Use & 'NOT ((id <> 2 OR size <> 5) AND (id <> 2 OR size <= 0))' & (Use.proj('id', other='use') & 'other > 0')", 3},
+			{"sums of -0 are one group", "U('s').aggr(" + zeroSums + ", n='count(*)') & 'n = 4'", 1},
+			{"they also match each other", zeroSums + ".proj('s', other='b').join(" + zeroSums + ", semantic_check=False)", 16},
+			{"an angle ignores the sign of zero", "Item & 'atan2(id * -1e0 * 0, -1) > 3 AND atan(0, id * -1e0 * 0) = 0'", 6},
+			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, 6},
+			{"a large uint64 matches itself", "Tag & {'tag': 1} & [Tag & 'code > tag', 'code = 0']", 1},
+			{"and excludes itself", "(Tag & {'tag': 1}) - (Tag & 'code > tag').proj('code', other='tag')", 0},
+			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
+			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
+		} {
+			for run := range 3 {
+				if rows, err := lab.Query(t, test.query); err != nil || len(rows) != test.rows {
+					t.Errorf("%s, run %d: %d rows (%v), want %d", test.name, run+1, len(rows), err, test.rows)
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,211 @@
+package typed
+
+import (
+	"slices"
+
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// scope binds expressions on the rows of one query.
+type scope struct {
+	*binder
+	bound
+	heading algebra.Heading
+	// present, in an aggregation that keeps unmatched rows, is not NULL on those that matched.
+	present *expr.Expr
+}
+
+func (b *binder) on(q bound) scope {
+	s := scope{binder: b, bound: q}
+	if q.node != nil {
+		s.heading = q.node.Heading
+	}
+	return s
+}
+
+func (s scope) exprs(list []Ref) []*expr.Expr {
+	bound := make([]*expr.Expr, len(list))
+	for i, r := range list {
+		bound[i] = s.expr(r)
+	}
+	return bound
+}
+
+func (s scope) expr(r Ref) *expr.Expr {
+	t := r.t
+	if t == nil {
+		return &expr.Expr{Err: errZero}
+	}
+	switch t.op {
+	case opInvalid:
+		return &expr.Expr{Err: t.more.err}
+	case opAttr, opField:
+		return s.attribute(t)
+	case opValue:
+		return parameter(t)
+	case opLiteral:
+		return expr.Literal(t.value)
+	case opCompare:
+		return expr.Compare(expr.Op(t.name), s.expr(t.first), parameter(t))
+	case opIn:
+		return s.in(t)
+	case opKeys:
+		return s.keys(t)
+	case opMapping:
+		return s.mapping(t)
+	case opText:
+		return s.textCondition(t)
+	case OpAnd:
+		return expr.And(s.exprs(flattened(t))...)
+	case OpOr:
+		return expr.Or(s.exprs(flattened(t))...)
+	case OpNot:
+		return expr.Complement(s.expr(t.first))
+	case OpWithin, OpHas, OpMatching:
+		return s.semijoin(t)
+	case OpLeft, OpRight, OpOptional:
+		return s.lifted(t)
+	case OpNotNull:
+		return notNull(s.expr(t.first))
+	case OpAggregate:
+		return s.aggregate(t)
+	case OpCall:
+		return Call(t.name, s.exprs(t.args()))
+	default:
+		return expr.Errorf("%w: it is not an expression", errForeignRow)
+	}
+}
+
+// flattened lists the terms of an And or an Or that a loop has built up one by one.
+func flattened(t *term) []Ref {
+	var terms []Ref
+	var add func(t *term)
+	add = func(t *term) {
+		for _, r := range t.rest {
+			if r.t != nil && r.t.op == t.op {
+				add(r.t)
+			} else {
+				terms = append(terms, r)
+			}
+		}
+	}
+	add(t)
+	return terms
+}
+
+func parameter(t *term) *expr.Expr {
+	if t.value.IsNull() {
+		return expr.Errorf("a value is NULL, or of a Go type that no attribute has")
+	}
+	return expr.Param(int(t.slot), "", model.TypeOf(t.value))
+}
+
+func (s scope) attribute(t *term) *expr.Expr {
+	switch {
+	case s.shape == nil:
+	case t.op == opAttr && s.shape.entity == t.more.entity:
+		return s.heading.Column(t.name)
+	case t.op == opField && s.shape.goType == t.more.goType:
+		if i := slices.IndexFunc(s.shape.fields, func(f boundField) bool { return f.at == t.more.offset }); i >= 0 {
+			return s.heading.Column(s.shape.fields[i].Name)
+		}
+		return expr.Errorf("the field %s of %s is not bound in this query", fieldAt(t.more.goType, t.more.offset).Name, t.more.goType)
+	}
+	return expr.Errorf("%w: the attribute %s is of another query", errForeignRow, t.name)
+}
+
+// side returns a part of the row, or nil if it has no such part.
+func (s scope) side(op Op) *operand {
+	if s.shape == nil {
+		return nil
+	}
+	return map[Op]*operand{OpLeft: s.shape.left, OpRight: s.shape.right, OpOptional: s.shape.inner}[op]
+}
+
+func (s scope) lifted(t *term) *expr.Expr {
+	side := s.side(t.op)
+	if side == nil {
+		return &expr.Expr{Err: errForeignRow}
+	}
+	e := side.lift(s.on(side.bound).expr(t.first), s.heading)
+	if t.op != OpOptional {
+		return e
+	}
+	// Not even a bare attribute will do: one that both operands have takes its value from the other.
+	return expr.Guard(expr.Not(expr.IsNull(s.heading.Column(s.shape.present))), e)
+}
+
+func notNull(e *expr.Expr) *expr.Expr {
+	if e.Nullable {
+		return expr.Errorf("NotNull: %s can be NULL; use Coalesce, or a Null field", e.Describe())
+	}
+	return e
+}
+
+var operators = map[string]func(a, b *expr.Expr) *expr.Expr{
+	"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "%": expr.Mod, "DIV": expr.IntDiv,
+	"LIKE": expr.Like, "REGEXP": expr.Regexp,
+}
+
+var conversions = map[string]func(*expr.Expr) *expr.Expr{
+	"neg":      expr.Neg,
+	"is null":  expr.IsNull,
+	"is true":  expr.IsTrue,
+	"to float": expr.ToFloat,
+	"to int":   func(e *expr.Expr) *expr.Expr { return expr.Cast(e, model.Int64) },
+}
+
+// Call applies the operator or function that an OpCall names.
+func Call(name string, args []*expr.Expr) *expr.Expr {
+	switch op := expr.Op(name); {
+	case len(args) == 2 && (op == expr.OpEq || op == expr.OpNe || op.Orders()):
+		return expr.Compare(op, args[0], args[1])
+	case len(args) == 2 && operators[name] != nil:
+		return operators[name](args[0], args[1])
+	case len(args) == 1 && conversions[name] != nil:
+		return conversions[name](args[0])
+	case len(args) == 2 && name == "add micros":
+		return expr.AddInterval(args[0], args[1], "microsecond")
+	case len(args) == 2 && name == "add days":
+		return expr.AddInterval(args[0], args[1], "day")
+	}
+	return expr.Call(name, args...)
+}
+
+// aggregate binds an aggregate over the rows that matched, so an unmatched row has a count of 0 and no sum.
+func (s scope) aggregate(t *term) *expr.Expr {
+	if t.name == "count rows" {
+		if s.present == nil {
+			return expr.CountRows()
+		}
+		return expr.Aggregate("count", s.present, false)
+	}
+	matched := func(e *expr.Expr) *expr.Expr {
+		if s.present == nil || e.Op == expr.OpColumn {
+			return e
+		}
+		return expr.Guard(expr.Not(expr.IsNull(s.present)), e)
+	}
+	e := s.expr(t.first)
+	switch t.name {
+	case "count distinct":
+		return expr.Aggregate("count", matched(e), true)
+	case "count if":
+		return expr.Aggregate("count", matched(expr.Guard(e, expr.Bool(true))), false)
+	case "group_concat":
+		return expr.GroupConcat(matched(e), false, s.order(t.rest[1:]), s.expr(t.rest[0]))
+	}
+	return expr.Aggregate(t.name, matched(e), false)
+}
+
+func (s scope) order(keys []Ref) []expr.Order {
+	order := make([]expr.Order, len(keys))
+	for i, key := range keys {
+		if order[i].By = (&expr.Expr{Err: errZero}); key.t != nil {
+			order[i] = expr.Order{By: s.expr(key.t.first), Desc: key.t.op == OpDesc}
+		}
+	}
+	return order
+}

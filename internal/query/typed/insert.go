@@ -1,0 +1,177 @@
+package typed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+	"unsafe"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/db/write"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// InsertOption is the underlying type of dj's.
+type InsertOption struct {
+	duplicates write.Duplicates
+	attribute  Ref
+	ifZero     bool
+}
+
+// OnDuplicate says what becomes of a row whose key is taken.
+func OnDuplicate(d write.Duplicates) InsertOption { return InsertOption{duplicates: d} }
+
+// Default leaves an attribute to its default: in every row, or only where the row has its zero value.
+func Default(attribute Ref, ifZero bool) InsertOption {
+	return InsertOption{attribute: Required(attribute), ifZero: ifZero}
+}
+
+type omission uint8
+
+const (
+	never omission = iota
+	whereZero
+	always
+)
+
+// Insertion is a table, and how rows go into it.
+type Insertion struct {
+	Table      *model.Table
+	Duplicates write.Duplicates
+
+	fields []rowmap.Field
+	omit   []omission
+	zeros  []value.Value
+}
+
+// NewInsertion checks the options for a table whose rows have a type.
+func NewInsertion[O ~struct {
+	duplicates write.Duplicates
+	attribute  Ref
+	ifZero     bool
+}](table Stored, row reflect.Type, options []O) (*Insertion, error) {
+	e, s := TableOf(table), rowmap.StructOf(row)
+	if err := errors.Join(e.Err, s.Err); err != nil {
+		return nil, Refused(err)
+	}
+	in := &Insertion{Table: e.Table, fields: s.Fields}
+	if !slices.EqualFunc(s.Fields, e.Table.Attributes, func(f rowmap.Field, a *model.Attribute) bool { return f.Name == a.Name }) {
+		return nil, Refused(errForeignRow)
+	}
+	zero := reflect.New(row).UnsafePointer()
+	for i, a := range e.Table.Attributes {
+		in.zeros, in.omit = append(in.zeros, s.Fields[i].Load(zero)), append(in.omit, never)
+		if a.HasDefault() && meansNothing(a.Type, in.zeros[i]) {
+			in.omit[i] = whereZero
+		}
+	}
+	for _, o := range options {
+		if err := in.apply(e, InsertOption(o)); err != nil {
+			return nil, Refused(err)
+		}
+	}
+	return in, nil
+}
+
+// meansNothing reports whether Go's zero for a type cannot have been meant as a value.
+func meansNothing(t model.Type, zero value.Value) bool {
+	if zero.Kind() == value.DateTime {
+		return zero.Time().Equal(time.Time{})
+	}
+	_, err := t.Fit(zero)
+	return err != nil
+}
+
+func (in *Insertion) apply(e *Entity, o InsertOption) error {
+	t := o.attribute.t
+	switch {
+	case t == nil && in.Duplicates != write.Refuse && in.Duplicates != o.duplicates:
+		return errors.New("an insert either skips duplicates or updates them")
+	case t == nil:
+		in.Duplicates = o.duplicates
+		return nil
+	case t.op != opAttr || t.more.entity != e:
+		return fmt.Errorf("only an attribute of %s can be left to its default", e.Table.FullName())
+	case !e.Table.Attribute(t.name).HasDefault():
+		return fmt.Errorf("%s.%s has no default", e.Table.FullName(), t.name)
+	}
+	i := slices.Index(e.Table.Attributes, e.Table.Attribute(t.name))
+	if in.omit[i] = always; o.ifZero {
+		in.omit[i] = whereZero
+	}
+	return nil
+}
+
+func (in *Insertion) omits(i int, v value.Value) bool {
+	return in.omit[i] == always || in.omit[i] == whereZero && v == in.zeros[i]
+}
+
+// Run inserts the rows that next points to, until it gives nil. Assigned may be nil.
+func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (unsafe.Pointer, error), assigned func(int, value.Value)) error {
+	if db == nil {
+		return engine.ErrOffline
+	}
+	_, err := write.Insert(ctx, db, in.Table, func(row write.Row) (bool, error) {
+		p, err := next()
+		if p == nil {
+			return false, err
+		}
+		for i := range in.fields {
+			if v := in.fields[i].Load(p); in.omits(i, v) {
+				row.Default[i] = true
+			} else {
+				row.Values[i] = v
+			}
+		}
+		return true, nil
+	}, write.InsertOptions{Duplicates: in.Duplicates, Assigned: assigned})
+	if refused, ok := errors.AsType[*write.RowError](err); ok {
+		return &RowError{refused.Table.FullName(), refused.Attribute, refused.Index, refused.Count, err}
+	}
+	return err
+}
+
+// CompleteKey writes the key that the row at p will have into it. An auto-increment attribute that is left out becomes 0.
+func (in *Insertion) CompleteKey(p unsafe.Pointer) error {
+	for i, a := range in.Table.Key() {
+		v := a.Default
+		switch given := in.fields[i].Load(p); {
+		case !in.omits(i, given) && given.Kind() == value.DateTime:
+			v = given // in UTC and microseconds, as a fetch gives it
+		case !in.omits(i, given):
+			continue
+		case a.DefaultNow:
+			return Refused(fmt.Errorf("the key cannot be returned, since the server sets %s to the current time: give it a value", a.Name))
+		case a.AutoIncrement:
+			v = value.OfInt(0)
+		}
+		if err := in.fields[i].Store(p, v); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Assign writes an auto-increment value into the row at p.
+func (in *Insertion) Assign(p unsafe.Pointer, key value.Value) error {
+	return in.fields[slices.IndexFunc(in.Table.Attributes, func(a *model.Attribute) bool { return a.AutoIncrement })].Store(p, key)
+}
+
+// RowError says which rows of an insert were refused.
+type RowError struct {
+	Table     string // schema.Name
+	Attribute string // empty where the database refused the row as a whole
+	// The fault is in one of Count rows from Index, which counts from 0.
+	// Count is more than 1 only where the database refused a batch.
+	Index, Count int
+
+	err error
+}
+
+func (e *RowError) Error() string { return e.err.Error() }
+func (e *RowError) Unwrap() error { return e.err }

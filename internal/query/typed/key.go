@@ -1,0 +1,129 @@
+package typed
+
+import (
+	"encoding/binary"
+	"fmt"
+	"sync"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
+)
+
+// longestKey keeps huge one-off queries out of the cache.
+const longestKey = 64 << 10
+
+var errTooManyCalls = fmt.Errorf("%w: the query has more than the limit of %d operations", expr.ErrTooLarge, expr.MaxSize)
+
+// walker splits terms into a key, which decides the SQL, and the values for its slots.
+type walker struct {
+	key       []byte
+	values    sqlgen.Values
+	terms     int
+	oneOff    bool // the SQL depends on more than the key
+	numbering bool
+}
+
+var walkers = sync.Pool{New: func() any { return new(walker) }}
+
+func (w *walker) reset() {
+	clear(w.values.Scalars)
+	clear(w.values.Lists)
+	*w = walker{key: w.key[:0], values: sqlgen.Values{Scalars: w.values.Scalars[:0], Lists: w.values.Lists[:0]}}
+}
+
+func (w *walker) release() {
+	if w.reset(); cap(w.key) <= longestKey {
+		walkers.Put(w)
+	}
+}
+
+// walk adds a term to the key. When numbering, it returns a copy in which each use of a term has its own slots.
+func (w *walker) walk(r Ref) Ref {
+	t := r.t
+	if w.terms++; t == nil || w.terms > expr.MaxSize {
+		w.key = append(w.key, 0)
+		return Ref{}
+	}
+	w.key = append(w.key, byte(t.op))
+	if t.op == opAttr || t.op == opTable || t.op == opLink {
+		w.key = binary.AppendUvarint(w.key, t.more.id)
+		return r
+	}
+	w.text(t.name)
+	slot := w.own(t)
+	first := w.walk(t.first)
+	w.key = binary.AppendUvarint(w.key, uint64(len(t.rest)))
+	if !w.numbering {
+		for _, arg := range t.rest {
+			w.walk(arg)
+		}
+		return r
+	}
+	numbered := *t
+	numbered.slot, numbered.first, numbered.rest = int32(slot), first, make([]Ref, len(t.rest))
+	for i, arg := range t.rest {
+		numbered.rest[i] = w.walk(arg)
+	}
+	return Ref{&numbered}
+}
+
+func (w *walker) text(s string) {
+	if len(s) > longestKey {
+		w.oneOff = true
+		return
+	}
+	w.key = append(binary.AppendUvarint(w.key, uint64(len(s))), s...)
+}
+
+// own adds what a term has besides its operands, and returns its first slot.
+func (w *walker) own(t *term) (slot int) {
+	slot = len(w.values.Scalars)
+	if t.more != nil {
+		w.key = binary.AppendUvarint(binary.AppendUvarint(w.key, t.more.id), uint64(t.more.offset))
+	}
+	switch t.op {
+	case opValue, opCompare:
+		w.scalar(t.value)
+	case opLiteral:
+		w.key = append(w.key, byte(t.value.Kind()))
+		w.text(t.value.String())
+	case opMapping, opParamList, opInvalid:
+		w.oneOff = true
+	case opIn, opKeys:
+		w.oneOff = w.oneOff || hasNull(t.more.values)
+		if t.more.types != nil {
+			return w.list(t.more)
+		}
+		w.key = append(w.key, 0)
+		for _, v := range t.more.values {
+			w.scalar(v)
+		}
+	default:
+	}
+	return slot
+}
+
+// scalar adds what model.TypeOf makes of a value.
+func (w *walker) scalar(v value.Value) {
+	detail := 0
+	if _, fits := v.Int(); !fits {
+		detail = 1
+	} else if v.Kind() == value.Dec {
+		_, detail = value.Digits(v.Decimal())
+	}
+	w.key = append(w.key, byte(v.Kind()), byte(min(detail, 255)))
+	w.values.Scalars = append(w.values.Scalars, v)
+}
+
+func (w *walker) list(m *more) (slot int) {
+	w.key = binary.AppendUvarint(append(w.key, 1), uint64(padded(len(m.values)/len(m.types))))
+	for i := range m.types {
+		t := &m.types[i]
+		if w.key = append(w.key, byte(t.Kind), byte(t.Scale), 0); t.Unsigned {
+			w.key[len(w.key)-1] = 1
+		}
+	}
+	w.values.Lists = append(w.values.Lists, m.values)
+	return len(w.values.Lists) - 1
+}

@@ -1,0 +1,130 @@
+package typed
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+)
+
+// Cross names an OpNamesakes or OpAnyNamesakes between queries that are meant to have none.
+const Cross = "cross"
+
+var errLinkKind = errors.New("only a link of the schema can be lifted to a pair; KeyLink takes the pair itself")
+
+// childNames returns the attributes of the query that a link of the schema matches on.
+func (s scope) childNames(link Ref) ([]string, error) {
+	switch t := link.t; {
+	case t == nil:
+		return nil, errZero
+	case t.op == opLink:
+		if s.shape.entity == nil || slices.ContainsFunc(t.more.names, func(name string) bool { return !s.heading.Has(name) }) {
+			return nil, errForeignRow
+		}
+		return t.more.names, nil
+	case t.op == OpLeft || t.op == OpRight:
+		side := s.side(t.op)
+		if side == nil {
+			return nil, errForeignRow
+		}
+		own, err := s.on(side.bound).childNames(t.first)
+		names := make([]string, len(own))
+		for i := range own {
+			names[i] = side.name(own[i])
+		}
+		return names, err
+	}
+	return nil, errLinkKind
+}
+
+// linked returns the attributes of child that hold the key of parent.
+func (b *binder) linked(link Ref, child, parent bound) ([]string, error) {
+	key := parent.node.Heading.Key()
+	if link.t != nil && link.t.op == OpKeyLink {
+		return key.Names(), algebra.CheckKeyLink(child.node, parent.node)
+	}
+	names, err := b.on(child).childNames(link)
+	if err != nil {
+		return nil, err
+	}
+	for link.t.op != opLink {
+		link = link.t.first
+	}
+	if e := parent.shape.entity; e == nil || e.Table == nil || e.Table.FullName() != link.t.name {
+		err = fmt.Errorf("%w: the link leads to %s", errForeignRow, link.t.name)
+	}
+	return names, err
+}
+
+// semijoin binds Within, where the row at hand is the child, and Has, where it is the parent.
+func (s scope) semijoin(t *term) *expr.Expr {
+	other, err := s.query(t.rest[0])
+	if err != nil {
+		return &expr.Expr{Err: err}
+	}
+	if t.op == OpMatching {
+		if s.strict && t.first.t.name != Cross && len(algebra.Namesakes(s.node, other.node)) == 0 {
+			return expr.Errorf("the queries of Matching have no attribute in common, so every row would change: if that is meant, add dj.Cross")
+		}
+		return algebra.Matching(s.node, other.node, t.first.t.op == OpNamesakes)
+	}
+	child, parent := s.bound, other
+	if t.op == OpHas {
+		child, parent = other, s.bound
+	}
+	theirs, err := s.linked(t.first, child, parent)
+	mine := parent.node.Heading.Key().Names()
+	if t.op == OpWithin {
+		mine, theirs = theirs, mine
+	}
+	if err != nil {
+		return &expr.Expr{Err: err}
+	}
+	if t.first.t.op == OpKeyLink {
+		return algebra.MatchingOn(s.node, other.node, mine, true)
+	}
+	return expr.Exists(algebra.Equate(s.node, mine, other.node, theirs))
+}
+
+// align gives new names to attributes of right, so that its namesakes with left are just those that the link matches on.
+func (b *binder) align(link Ref, left, right bound, rightIsChild bool) (map[string]string, error) {
+	if link.t != nil && (link.t.op == OpNamesakes || link.t.op == OpAnyNamesakes) {
+		return nil, nil
+	}
+	child, parent := left, right
+	if rightIsChild {
+		child, parent = right, left
+	}
+	to, err := b.linked(link, child, parent)
+	if err != nil {
+		return nil, err
+	}
+	from := parent.node.Heading.Key().Names()
+	if rightIsChild {
+		from, to = to, from
+	}
+	return newNames(left.node.Heading, right.node.Heading, from, to), nil
+}
+
+// newNames gives the names that attributes of right have in a join along a link, which matches
+// from in right with to in left. Any other namesake gets the first free suffix of _2, _3 and so on.
+func newNames(left, right algebra.Heading, from, to []string) map[string]string {
+	names, taken := map[string]string{}, map[string]bool{}
+	for i := range from {
+		names[from[i]] = to[i]
+	}
+	for _, a := range right {
+		if _, matched := names[a.Name]; matched || !left.Has(a.Name) {
+			continue
+		}
+		name := a.Name
+		for n := 2; left.Has(name) || right.Has(name) || taken[name]; n++ {
+			name = a.Name + "_" + strconv.Itoa(n)
+		}
+		names[a.Name], taken[name] = name, true
+	}
+	return names
+}

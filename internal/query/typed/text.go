@@ -1,0 +1,159 @@
+package typed
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/rowmap"
+	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/expr"
+)
+
+// TextError is a fault in the text of a condition or a query.
+type TextError struct {
+	Line, Column int // from 1; the column counts characters
+	Err          error
+}
+
+func (e *TextError) Error() string { return fmt.Sprintf("%d:%d: %v", e.Line, e.Column, e.Err) }
+func (e *TextError) Unwrap() error { return e.Err }
+
+// Placed gives an error of a parser its line and column in text. It returns nil for nil.
+func Placed(text string, err error) error {
+	fault, ok := errors.AsType[*diag.Fault](err)
+	if !ok {
+		return err
+	}
+	pos := diag.PosAt("", text, fault.Offset)
+	return &TextError{pos.Line, pos.Column, fault.Err}
+}
+
+// Parser reads a condition in some language.
+type Parser func(text string, scope algebra.Scope) (*expr.Expr, error)
+
+// Text records a condition in a language. The name of the language must stand for that one parser.
+func Text(language string, parse Parser, text string, params []Ref) Ref {
+	return Condition(language+"\x00"+text, params, func(scope algebra.Scope) (*expr.Expr, error) {
+		e, err := parse(text, scope)
+		return e, Placed(text, err)
+	})
+}
+
+// Condition records a condition that build makes for the query at hand. Plans are
+// cached by key, so the key must determine all that build does, but for the values of params.
+func Condition(key string, params []Ref, build func(algebra.Scope) (*expr.Expr, error)) Ref {
+	return Ref{&term{op: opText, name: key, rest: params, more: &more{condition: build}}}
+}
+
+// Restriction is Condition for what gives the restricted query itself, which may have an order and a limit.
+func Restriction(key string, params []Ref, build func(algebra.Scope) (*algebra.Node, error)) Ref {
+	return Ref{&term{op: opText, name: key, rest: params, more: &more{restrict: build}}}
+}
+
+// Derive records a query of records that build makes from q, which may be the zero Ref. The key is as for Condition.
+func Derive(key string, q Ref, params []Ref, build func(*algebra.Node, algebra.Params) (*algebra.Node, error)) Ref {
+	return DeriveText(key, q, params, func(s algebra.Scope) (*algebra.Node, error) { return build(s.Query, s.Params) })
+}
+
+// DeriveText is Derive for text that may hold a mapping, which is strict in a write.
+func DeriveText(key string, q Ref, params []Ref, build func(algebra.Scope) (*algebra.Node, error)) Ref {
+	return Ref{&term{op: opDerive, name: key, first: q, rest: params, more: &more{derive: build}}}
+}
+
+// Params records the values of named parameters: scalars, nil, complex numbers, slices and expressions.
+func Params[M ~map[string]any](sets []M) []Ref {
+	var params []Ref
+	for _, set := range sets {
+		for _, name := range slices.Sorted(maps.Keys(set)) {
+			params = append(params, Param(name, set[name]))
+		}
+	}
+	return params
+}
+
+// Param records one named parameter.
+func Param(name string, arg any) Ref {
+	bound, err := argument(reflect.ValueOf(arg))
+	if err != nil {
+		bound = Invalid(fmt.Errorf("the parameter %s: %w", diag.Quote(name), err))
+	}
+	return Ref{&term{op: opParam, name: name, first: bound}}
+}
+
+func argument(arg reflect.Value) (Ref, error) {
+	refType := reflect.TypeFor[Ref]()
+	switch {
+	case !arg.IsValid():
+	case arg.CanComplex():
+		return New(opComplex, "", Value(value.OfFloat(real(arg.Complex()))), Value(value.OfFloat(imag(arg.Complex())))), nil
+	case arg.Kind() == reflect.Struct && arg.Type().ConvertibleTo(refType):
+		return arg.Convert(refType).Interface().(Ref), nil
+	case arg.Kind() == reflect.Slice && rowmap.ScalarOf(arg.Type()) == rowmap.None:
+		values := make([]value.Value, arg.Len())
+		for i := range values {
+			var err error
+			if values[i], err = rowmap.Dynamic(arg.Index(i)); err != nil {
+				return Ref{}, err
+			}
+		}
+		return Ref{&term{op: opParamList, more: &more{values: values}}}, nil
+	}
+	v, err := rowmap.Dynamic(arg)
+	if v.IsNull() {
+		return Literal(v), err
+	}
+	return Value(v), err
+}
+
+func (s scope) params(list []Ref) algebra.Params {
+	params := make(algebra.Params, len(list))
+	for _, p := range list {
+		name, arg := p.t.name, p.t.first
+		named := func(r Ref) *expr.Expr {
+			e := s.expr(r)
+			if e.Op == expr.OpParam {
+				return expr.Param(e.Slot, name, e.Type)
+			}
+			return e
+		}
+		switch {
+		case arg.t != nil && arg.t.op == opComplex:
+			params[name] = algebra.Binding{Value: named(arg.t.first), Imag: named(arg.t.rest[0])}
+		case arg.t != nil && arg.t.op == opParamList:
+			items := make([]*expr.Expr, len(arg.t.more.values))
+			for i, v := range arg.t.more.values {
+				items[i] = expr.Literal(v)
+			}
+			params[name] = algebra.Binding{List: items}
+		default:
+			params[name] = algebra.Binding{Value: named(arg)}
+		}
+	}
+	return params
+}
+
+func (s scope) textWith(params []Ref) algebra.Scope {
+	return algebra.Scope{Query: s.node, Strict: s.strict, Params: s.params(params)}
+}
+
+func (s scope) textCondition(t *term) *expr.Expr {
+	var e *expr.Expr
+	var err error
+	if t.more.restrict == nil {
+		e, err = t.more.condition(s.textWith(t.rest))
+	} else {
+		var subset *algebra.Node
+		if subset, err = t.more.restrict(s.textWith(t.rest)); err == nil {
+			e = algebra.Subset(s.node, subset)
+		}
+	}
+	if err != nil {
+		return &expr.Expr{Err: err}
+	}
+	return expr.Condition(e)
+}

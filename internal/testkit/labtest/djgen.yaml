@@ -1,0 +1,2 @@
+schema: [../../../testdata/lab/schema, schema]
+out: gen

@@ -1,0 +1,128 @@
+// Package vetdriver owns the running of the analyzer on Go packages. It compiles
+// nothing, and of a package that does not depend on dj it reads only the declarations.
+package vetdriver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/token"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/tools/go/analysis"
+	"golang.org/x/tools/go/analysis/checker"
+	"golang.org/x/tools/go/packages"
+
+	"github.com/djgen/djgen/gen/vet"
+	"github.com/djgen/djgen/internal/base/diag"
+)
+
+const djPath = "github.com/djgen/djgen/runtime/dj"
+
+// ErrBuild is wrapped by a diagnostic that says why a package does not compile.
+var ErrBuild = errors.New("the package does not compile")
+
+// Run analyzes the packages that patterns name from a folder, with their tests.
+// It returns the mistakes in order, and why any package that uses dj could not be analyzed.
+func Run(ctx context.Context, folder string, patterns ...string) (diag.List, error) {
+	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
+		packages.NeedDeps | packages.NeedTypesSizes | packages.NeedModule
+	roots, err := packages.Load(&packages.Config{Context: ctx, Dir: folder, Mode: mode, Tests: true}, patterns...)
+	if err != nil {
+		return nil, err
+	}
+	if len(roots) == 0 {
+		return nil, fmt.Errorf("no Go package matches %s", strings.Join(patterns, " "))
+	}
+	// The main package that go test writes has nothing of the user's.
+	roots = slices.DeleteFunc(roots, func(p *packages.Package) bool { return p.Name == "main" && strings.HasSuffix(p.ID, ".test") })
+	found := &findings{folder: folder, seen: map[string]bool{}}
+	users := map[*packages.Package]bool{}
+	for p := range packages.Postorder(roots) {
+		users[p] = p.PkgPath == djPath || slices.ContainsFunc(slices.Collect(maps.Values(p.Imports)), func(i *packages.Package) bool { return users[i] })
+		found.addErrors(p)
+	}
+	if len(found.list) > 0 {
+		return found.list, nil
+	}
+	roots = slices.DeleteFunc(roots, func(p *packages.Package) bool { return !users[p] })
+	typeCheck(roots, users)
+	err = found.analyze(roots, users)
+	found.list.Sort()
+	return found.list, err
+}
+
+// findings gathers diagnostics, each once, though a package is analyzed with its tests and without.
+type findings struct {
+	folder string
+	list   diag.List
+	seen   map[string]bool
+}
+
+func (f *findings) analyze(roots []*packages.Package, users map[*packages.Package]bool) error {
+	for p := range packages.Postorder(roots) {
+		maps.DeleteFunc(p.Imports, func(_ string, i *packages.Package) bool { return !users[i] })
+		f.addErrors(p)
+	}
+	graph, err := checker.Analyze([]*analysis.Analyzer{vet.Analyzer}, roots, nil)
+	if err != nil {
+		return err
+	}
+	for _, action := range graph.Roots {
+		if !action.Package.IllTyped {
+			err = errors.Join(err, action.Err)
+		}
+		for _, d := range action.Diagnostics {
+			f.add(action.Package.Fset.Position(d.Pos), d.Message, nil)
+		}
+	}
+	return err
+}
+
+func (f *findings) addErrors(p *packages.Package) {
+	for _, e := range p.Errors {
+		f.add(positionOf(e.Pos), e.Msg, ErrBuild)
+	}
+}
+
+func (f *findings) add(at token.Position, message string, cause error) {
+	key := at.String() + message
+	if f.seen[key] {
+		return
+	}
+	f.seen[key] = true
+	pos := diag.Pos{File: at.Filename, Line: at.Line, Column: at.Column}
+	path := at.Filename
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(f.folder, path)
+	}
+	if text, err := os.ReadFile(path); err == nil && at.Line > 0 && at.Column > 0 {
+		if lines := strings.Split(string(text), "\n"); at.Line <= len(lines) {
+			pos = diag.PosAt(at.Filename, lines[at.Line-1], at.Column-1)
+			pos.Line = at.Line
+		}
+	}
+	if folder, err := filepath.Abs(f.folder); err == nil {
+		if short, err := filepath.Rel(folder, pos.File); err == nil && len(short) < len(pos.File) {
+			pos.File = short
+		}
+	}
+	f.list = append(f.list, &diag.Diagnostic{Pos: pos, Message: message, Err: cause})
+}
+
+// positionOf reads the place of a packages.Error: file:line:column, file:line, or nothing.
+func positionOf(place string) token.Position {
+	at := token.Position{Filename: strings.TrimPrefix(place, "-")}
+	for range 2 {
+		i := strings.LastIndexByte(at.Filename, ':')
+		if n, err := strconv.Atoi(at.Filename[i+1:]); err == nil && i >= 0 {
+			at = token.Position{Filename: at.Filename[:i], Line: n, Column: at.Line}
+		}
+	}
+	return at
+}
