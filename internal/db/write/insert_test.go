@@ -82,10 +82,10 @@ func TestASourceMayReadOrPanic(t *testing.T) {
 		table := enginetest.Declare(t, db, "Item", enginetest.ItemDefinition)
 		must(t, enginetest.Within(t, db, func(tx *engine.DB) error {
 			func() {
-				defer func() { enginetest.WantError(t, recover().(error), errGiveUp) }()
+				defer func() { enginetest.WantError(t, recover().(error), errors.New("giving up")) }()
 				_, _ = write.Insert(t.Context(), tx, table, enginetest.Numbered(1, 9000, func(i int) {
 					if i == 7000 {
-						panic(errGiveUp)
+						panic(errors.New("giving up"))
 					}
 				}), write.InsertOptions{})
 			}()
