@@ -62,8 +62,16 @@ func (w *writer) tableValue(e *entity) {
 	w.doc(e.name+" is the "+t.Tier.String()+" table "+t.FullName()+describes(t.Comment), t.Comment)
 	w.define(e, "TableDef",
 		keyed("Tier", jen.Lit(t.Tier.String())),
+		version(t),
 		keyed("Definition", multiline("\n"+definition.Print(t, definition.Qualified))),
 		contents(t))
+}
+
+func version(t *model.Table) jen.Code {
+	if t.DataJoint == model.Unstated {
+		return jen.Null()
+	}
+	return keyed("DataJoint", jen.Lit(string(t.DataJoint)))
 }
 
 func contents(t *model.Table) jen.Code {

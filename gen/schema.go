@@ -10,8 +10,16 @@ import (
 	"github.com/djgen/djgen/templates"
 )
 
-// formatGuard is a constant of djimpl. A runtime that cannot read what we write lacks it.
-const formatGuard = "Format1IfUndefinedRegenerateWithDjgenGenerate"
+// formatGuard names a constant of djimpl, which a runtime that cannot read the schema's code lacks.
+func formatGuard(s *model.Schema) string {
+	namesStorage := func(a *model.Attribute) bool { return a.Type.Codec != "" }
+	for _, t := range s.Tables {
+		if t.DataJoint != model.Unstated || slices.ContainsFunc(t.Attributes, namesStorage) {
+			return "Format2IfUndefinedRegenerateWithDjgenGenerate"
+		}
+	}
+	return "Format1IfUndefinedRegenerateWithDjgenGenerate"
+}
 
 func (w *writer) schemaFile() *jen.File {
 	s := w.pkg.schema
@@ -19,7 +27,7 @@ func (w *writer) schemaFile() *jen.File {
 		w.PackageComment(strings.TrimSpace("// " + line))
 	}
 	w.doc("If this does not compile, the code does not fit the runtime: regenerate it with go generate.", "")
-	w.Const().Id("_").Op("=").Qual(implPath, formatGuard)
+	w.Const().Id("_").Op("=").Qual(implPath, formatGuard(s))
 	fields := []jen.Code{keyed("Name", jen.Lit(s.Name)), w.imports(), keyed("Defs", jen.Id("defsInOrder"))}
 	if c := s.Collections; c != nil {
 		fields = append(fields,

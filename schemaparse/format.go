@@ -26,6 +26,9 @@ func Format(p *model.Pipeline) map[string][]byte {
 	for _, s := range p.Schemas {
 		w := writer{parts: parts}
 		w.line(0, "schema: "+yamlfile.Scalar(s.Name))
+		if s.DataJoint != model.Unstated {
+			w.line(0, `datajoint: "`+string(s.DataJoint)+`"`)
+		}
 		w.tables(0, "tables", masters[s.Name])
 		w.queries(s.Queries)
 		w.collections(s.Collections)

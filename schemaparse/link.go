@@ -1,6 +1,7 @@
 package schemaparse
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -101,6 +102,9 @@ func (l *linker) schema(name string, pos diag.Pos) {
 func (l *linker) add(d definition.Draft) *node {
 	n := &node{Draft: d, index: len(l.nodes)}
 	l.schema(d.Schema, d.Pos)
+	if s := l.schemas[d.Schema]; s != nil {
+		s.DataJoint = cmp.Or(s.DataJoint, d.DataJoint)
+	}
 	if first := l.enter(n); first != nil && d.Schema != unnamed {
 		n.faults.Errorf(d.Pos, "duplicate table %s%s", d.FullName(), place(", first at ", first.Pos))
 	}
@@ -164,6 +168,9 @@ func (l *linker) visit(n *node) {
 }
 
 func (l *linker) resolve(n *node) {
+	if s := l.schemas[n.Schema]; s != nil {
+		n.DataJoint = s.DataJoint
+	}
 	def, faults := definition.Parse(n.Text)
 	n.faults = append(n.faults, faults...)
 	offsets := map[string]int{}

@@ -41,12 +41,15 @@ type loader struct {
 	*linker
 	queries     []*model.NamedQuery
 	collections []draftCollections
-	files       map[string]bool // by real path, so that each is read once
+	files       map[string]bool     // by real path, so that each is read once
+	statedAt    map[string]diag.Pos // of each schema's datajoint key
 	faults      diag.List
 	python      map[*pysource.Table]*node
 }
 
-func newLoader() *loader { return &loader{linker: newLinker(), files: map[string]bool{}} }
+func newLoader() *loader {
+	return &loader{linker: newLinker(), files: map[string]bool{}, statedAt: map[string]diag.Pos{}}
+}
 
 // fail reports a source that could not be read at all.
 func (l *loader) fail(s source, err error) {

@@ -16,7 +16,7 @@ const unnamed = "(no schema)"
 
 func (l *loader) document(root yamlfile.Node) {
 	const what = "a schema file"
-	fields := root.Fields(what, "schema", "tables", "queries", "collections")
+	fields := root.Fields(what, "schema", "datajoint", "tables", "queries", "collections")
 	name := fields.Need("schema", root, what)
 	schema, ok := name.String("schema")
 	if ok {
@@ -25,6 +25,7 @@ func (l *loader) document(root yamlfile.Node) {
 		schema = unnamed
 		root.Skip()
 	}
+	l.version(schema, fields.Get("datajoint"))
 	l.tables(schema, fields.Get("tables"))
 	for _, query := range fields.Get("queries").Entries("queries") {
 		l.query(schema, query)
@@ -32,6 +33,30 @@ func (l *loader) document(root yamlfile.Node) {
 	if collections := fields.Get("collections"); !collections.IsNull() {
 		l.readCollections(schema, collections)
 	}
+}
+
+// version reads the value of a datajoint key, which holds for the whole schema, in whichever of its files it stands.
+func (l *loader) version(schema string, n yamlfile.Node) {
+	v, s := readVersion(n), l.schemas[schema]
+	switch {
+	case v == model.Unstated || s == nil:
+	case s.DataJoint != model.Unstated && s.DataJoint != v:
+		n.Errorf("the schema %s is for DataJoint %s%s", schema, s.DataJoint, place(", as stated at ", l.statedAt[schema]))
+	default:
+		s.DataJoint, l.statedAt[schema] = v, n.Pos()
+	}
+}
+
+func readVersion(n yamlfile.Node) model.Version {
+	text, ok := n.String("datajoint")
+	if !ok {
+		return model.Unstated
+	}
+	v, err := model.ParseVersion(text)
+	if err != nil {
+		n.Errorf("%v", err)
+	}
+	return v
 }
 
 // tables reads the value of a tables key.

@@ -51,7 +51,8 @@ func DDL(db *engine.DB, tables []*model.Table) ([]string, error) {
 	for _, t := range model.WithAncestors(tables) {
 		wanted := []*model.Table{t}
 		if !seen[t.Schema] {
-			seen[t.Schema], wanted = true, []*model.Table{lineageTable(t.Schema), t}
+			hidden, _ := companion(db, t)
+			seen[t.Schema], wanted = true, []*model.Table{hidden, t}
 		}
 		for _, t := range wanted {
 			steps, err := dialectOf(db).CreateTable(db, t)
@@ -93,12 +94,12 @@ func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, 
 		return false, err
 	}
 	if !exists {
-		// The lineage goes first, since a repeat after a crash passes over a table that exists.
-		origins := lineageTable(t.Schema)
-		if err := create(ctx, db, origins); err != nil {
+		// The hidden table goes first, since a repeat after a crash passes over a table that exists.
+		hidden, rows := companion(db, t)
+		if err := create(ctx, db, hidden); err != nil {
 			return false, err
 		}
-		if err := fill(ctx, db, origins, lineage(db, t), write.Overwrite); err != nil {
+		if err := fill(ctx, db, hidden, rows, write.Overwrite); err != nil {
 			return false, err
 		}
 		if err := create(ctx, db, t); err != nil {
@@ -188,33 +189,4 @@ func fill(ctx context.Context, db *engine.DB, t *model.Table, rows []map[string]
 		_, err := write.Insert(ctx, tx, t, write.Mappings(t, rows), write.InsertOptions{Duplicates: duplicates})
 		return err
 	})
-}
-
-// lineageTable is where DataJoint for Python looks up the origin of attributes.
-func lineageTable(schema string) *model.Table {
-	t := &model.Table{Schema: schema, Name: "~lineage"}
-	add := func(name string, size int, key bool, comment string) {
-		a := &model.Attribute{Name: name, Key: key, Comment: comment, Table: t}
-		a.Origin, a.Type = a, model.Type{Kind: value.String, Base: "varchar", Size: size, Declared: fmt.Sprintf("varchar(%d)", size)}
-		t.Attributes = append(t.Attributes, a)
-	}
-	add("table_name", 64, true, "table name within the schema")
-	add("attribute_name", 64, true, "attribute name")
-	add("lineage", 255, false, "origin: schema.table.attribute")
-	return t
-}
-
-// lineage returns the rows for a table's key and inherited attributes.
-func lineage(db *engine.DB, t *model.Table) []map[string]value.Value {
-	var rows []map[string]value.Value
-	for _, a := range t.Attributes {
-		if origin := a.Origin; a.Key || origin != a {
-			rows = append(rows, map[string]value.Value{
-				"table_name":     value.OfString(t.StoredName()),
-				"attribute_name": value.OfString(a.Name),
-				"lineage":        value.OfString(db.Database(origin.Table.Schema) + "." + origin.Table.StoredName() + "." + origin.Name),
-			})
-		}
-	}
-	return rows
 }

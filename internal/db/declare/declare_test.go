@@ -9,10 +9,12 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/declare"
 	"github.com/djgen/djgen/internal/db/dialect/postgres"
 	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/schema/definition"
 	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/enginetest"
@@ -35,23 +37,24 @@ UNION ALL SELECT concat_ws(' ', typname, enumsortorder, enumlabel) FROM pg_enum 
 ORDER BY 1`
 
 // described describes a schema as its server does.
-func described(t *testing.T, e dbtest.Engine, schema string, hidden ...string) string {
+func described(t *testing.T, e dbtest.Engine, schema string) string {
 	db, schema := enginetest.Open(t, e, engine.Options{}), e.Prefix+schema
 	var all []string
+	hasLineage := true
 	if e.Name == dbtest.Postgres {
 		all = enginetest.Lines(t, db, 1, postgresCatalog, schema)
 	} else {
-		for _, name := range enginetest.Lines(t, db, 1, "SELECT table_name FROM information_schema.tables WHERE table_schema = ? ORDER BY 1", schema) {
-			if !slices.Contains(hidden, name) {
-				all = append(all, enginetest.Lines(t, db, 2, "SHOW CREATE TABLE "+db.Dialect().Table(schema, name))...)
-			}
+		names := enginetest.Lines(t, db, 1, "SELECT table_name FROM information_schema.tables WHERE table_schema = ? ORDER BY 1", schema)
+		for _, name := range names {
+			all = append(all, enginetest.Lines(t, db, 2, "SHOW CREATE TABLE "+db.Dialect().Table(schema, name))...)
 		}
+		hasLineage = slices.Contains(names, "~lineage")
 	}
-	if !slices.Contains(hidden, "~lineage") {
+	if hasLineage {
 		all = append(all, enginetest.Lines(t, db, 3, "SELECT * FROM "+db.Dialect().Table(schema, "~lineage")+" ORDER BY 1, 2")...)
 	}
 	// DataJoint drops the quotes in a comment on MariaDB, and escapes them on PostgreSQL. The counter follows the rows.
-	return strings.NewReplacer(e.Prefix, "", `\"login\"`, "login", `"login"`, "login", " AUTO_INCREMENT=3", "").Replace(strings.Join(all, "\n") + "\n")
+	return strings.NewReplacer(e.Prefix, "", `\"login\"`, "login", `"login"`, "login", " AUTO_INCREMENT=3", "", " AUTO_INCREMENT=6", "").Replace(strings.Join(all, "\n") + "\n")
 }
 
 func sameCatalog(t *testing.T, ours, theirs string) {
@@ -77,31 +80,35 @@ func TestDeclareMatchesDataJoint2(t *testing.T) {
 }
 
 func TestDeclareMatchesDataJoint014(t *testing.T) {
-	lens := enginetest.Define(t, "Lens", "# objectives\nlens : char(4)\n---\npower : decimal(4,1) unsigned")
-	fov := enginetest.Define(t, "FOV", `fov_id : int unsigned auto_increment
+	define := func(name, text string, parents ...*model.Table) *model.Table {
+		table, err := definition.Restore(definition.Draft{Schema: "lab", Name: name, DataJoint: model.DataJoint014, Text: diag.Text{Value: text}}, parents...)
+		must(t, err)
+		return table
+	}
+	lens := define("Lens", "# objectives\nlens : char(4)\n---\npower : decimal(4,1) unsigned")
+	fov := define("FOV", `fov_id : int unsigned auto_increment
 		---
 		-> lab.Lens
 		-> [nullable] lab.Lens.proj(spare_lens='lens')
 		token : uuid # made by the rig
-		usable = 1 : boolean
-		gain : float
+		usable = 1 : bool
+		gain : float32
 		ticks : bigint unsigned
 		shift = null : time
 		season = null : year
 		added = CURRENT_TIMESTAMP : timestamp
 		genotype = '+/+' : enum('+/+', '+/-', '')
 		unique index (token)`, lens)
-	trace := enginetest.Define(t, "Trace", "-> lab.FOV\n---\nsamples : longblob\nparams = null : blob\nmovie = null : blob@raw", fov)
-	peak := enginetest.Define(t, "Trace.Peak", "-> master\npeak : smallint\n---\nheight : double", trace)
+	trace := define("Trace", "-> lab.FOV\n---\nsamples : <blob>\nparams = null : blob\nmovie = null : blob@raw", fov)
+	peak := define("Trace.Peak", "-> master\npeak : int16\n---\nheight : double", trace)
 	lens.Tier, trace.Tier = model.Lookup, model.Computed
-	lens.Attributes[0].Type.Marked, fov.Attribute("genotype").Type.Marked = false, false // 0.14 marks neither
 
 	e, python := dbtest.New(t, dbtest.MariaDB), dbtest.New(t, dbtest.MariaDB)
 	db := enginetest.Open(t, e, engine.Options{Databases: map[string]string{"lab": e.Prefix + "optics"}})
 	_, err := declare.Tables(t.Context(), db, []*model.Table{peak})
 	must(t, err)
 	python.LoadDump(t, "optics-0.14")
-	sameCatalog(t, described(t, e, "optics", "~lineage"), described(t, python, "optics", "~lineage", "~log"))
+	sameCatalog(t, described(t, e, "optics"), described(t, python, "optics"))
 }
 
 func TestConcurrentDeclaresAgree(t *testing.T) {

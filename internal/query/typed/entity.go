@@ -47,7 +47,7 @@ func NewSchema(name string, entities []*Entity) *Schema {
 		case e.Err != nil:
 			s.err = e.Err
 		case e.Table != nil:
-			s.model.Tables = append(s.model.Tables, e.Table)
+			s.model.Tables, s.model.DataJoint = append(s.model.Tables, e.Table), e.Table.DataJoint
 		}
 	}
 	slices.SortFunc(s.model.Tables, func(a, b *model.Table) int { return strings.Compare(a.Name, b.Name) })

@@ -30,6 +30,7 @@ var (
 type Draft struct {
 	Schema, Name string // Name is Session, or Session.Note for a part
 	Tier         model.Tier
+	DataJoint    model.Version
 	Text         diag.Text
 	Contents     []DraftRow
 	Pos          diag.Pos

@@ -43,7 +43,7 @@ func markLength(t model.Type) int {
 	if !t.Marked {
 		return 0
 	}
-	return utf8.RuneCountInString(t.Declared) + len("::")
+	return utf8.RuneCountInString(t.Mark()) + len("::")
 }
 
 func checkComment(text string, longest int) error {

@@ -17,7 +17,7 @@ import (
 func Resolve(d Draft, def *Definition, parent func(reference string) (*model.Table, error)) (*model.Table, diag.List) {
 	r := resolver{
 		draft: d, def: def, parent: parent,
-		table: &model.Table{Schema: d.Schema, Name: d.Name, Tier: d.Tier, Comment: def.Comment, Pos: d.Pos},
+		table: &model.Table{Schema: d.Schema, Name: d.Name, Tier: d.Tier, DataJoint: d.DataJoint, Comment: def.Comment, Pos: d.Pos},
 	}
 	r.identity()
 	for _, line := range def.Lines {
@@ -89,6 +89,7 @@ func (r *resolver) identity() {
 		r.report(t.Pos, err)
 	}
 	r.report(t.Pos, checkTableName(t))
+	r.checkVersionName()
 }
 
 func (r *resolver) attribute(line Line) {
@@ -102,6 +103,8 @@ func (r *resolver) attribute(line Line) {
 		r.faults.Errorf(r.pos(line.Attribute.typeOffset), "an attribute of type %s cannot be in the key", a.Type)
 	}
 	r.checkPortable(&a)
+	r.checkVersion(line.Attribute)
+	a.Type = a.Type.For(r.table.DataJoint)
 	r.table.Attributes = append(r.table.Attributes, &a)
 }
 

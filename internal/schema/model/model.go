@@ -18,6 +18,7 @@ type Pipeline struct {
 // Schema is a MySQL database or a PostgreSQL schema.
 type Schema struct {
 	Name        string
+	DataJoint   Version
 	Tables      []*Table      // by name, parts too
 	Queries     []*NamedQuery // by name
 	Collections *Collections  // nil where the schema names none
@@ -48,7 +49,8 @@ type Table struct {
 	Schema      string // without the connection's prefix
 	Name        string // Session, or Session.Note for a part
 	Tier        Tier
-	Master      *Table // of a part
+	DataJoint   Version // that of its schema
+	Master      *Table  // of a part
 	Comment     string
 	Attributes  []*Attribute // the key first
 	ForeignKeys []*ForeignKey
@@ -129,9 +131,9 @@ func (t *Table) FullName() string { return t.Schema + "." + t.Name }
 // StoredName returns the name of the table in the database.
 func (t *Table) StoredName() string {
 	if t.Tier == Part {
-		return t.Master.StoredName() + "__" + Snake(t.Name[strings.LastIndexByte(t.Name, '.')+1:])
+		return t.Master.StoredName() + "__" + t.DataJoint.Snake(t.Name[strings.LastIndexByte(t.Name, '.')+1:])
 	}
-	return TierPrefixes[t.Tier] + Snake(t.Name)
+	return TierPrefixes[t.Tier] + t.DataJoint.Snake(t.Name)
 }
 
 // Snake splits a class name at every capital, as DataJoint does: FOV is f_o_v.

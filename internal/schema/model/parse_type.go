@@ -96,6 +96,23 @@ func (p *typeParser) codec() error {
 		return diag.Faultf(p.at, "expected > after the codec")
 	}
 	p.t.Declared = "<" + name + ">"
+	return p.storedAs()
+}
+
+// storedAs reads the "as json" by which a custom codec says what its column is.
+func (p *typeParser) storedAs() error {
+	codec, at := p.t.Declared, p.skip()
+	if !strings.EqualFold(p.word(""), "as") {
+		p.at = at
+		return nil
+	}
+	if codec == "<blob>" || codec == "<attach>" {
+		return diag.Faultf(at, "%s is always stored as bytes", codec)
+	}
+	if err := p.named(); err != nil {
+		return err
+	}
+	p.t.Codec, p.t.Declared, p.t.Marked = codec, codec+" as "+p.t.Declared, true
 	return nil
 }
 
@@ -151,6 +168,9 @@ func (p *typeParser) store(prefix string) error {
 		return diag.Faultf(p.at, "expected the name of a store, as in %sraw", prefix)
 	}
 	p.t.Declared = prefix + store
+	if p.t.Kind == value.UUID {
+		p.t.Store = store
+	}
 	return nil
 }
 

@@ -16,7 +16,7 @@ func (t *Table) Columns() []*Attribute {
 	}
 	hidden := &Attribute{
 		Name: Singleton, Key: true, Default: value.OfBool(true), Comment: "singleton primary key", Table: t,
-		Type: Type{Kind: value.Bool, Base: "tinyint", Declared: "bool", Marked: true},
+		Type: Type{Kind: value.Bool, Base: "tinyint", Declared: "bool", Marked: true}.For(t.DataJoint),
 	}
 	hidden.Origin = hidden
 	return append([]*Attribute{hidden}, t.Attributes...)
@@ -42,7 +42,7 @@ func (t *Table) AutoIncrement() *Attribute {
 // a child repeats only that of a UUID.
 func (a *Attribute) ColumnComment() string {
 	if a.Type.Marked && (a.Origin == a || a.Type.Kind == value.UUID) {
-		return ":" + a.Type.Declared + ":" + a.Comment
+		return ":" + a.Type.Mark() + ":" + a.Comment
 	}
 	return a.Comment
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -35,8 +36,12 @@ type Type struct {
 	// Declared is the tidy spelling in the definition, such as int32, "int unsigned" or blob@raw,
 	// without auto_increment. It is empty for a computed type.
 	Declared string
-	// Marked says that DataJoint records Declared in the column's comment, as :Declared:.
+	// Marked says that DataJoint records the type in the column's comment. See Mark.
 	Marked bool
+	// Codec is the mark where that is not Declared, as the <graph> of "<graph> as json".
+	Codec string
+	// Store is the store of blob@raw and the like, whose files DataJoint before 2 tracks in a hidden table.
+	Store string
 	// Packed says that the bytes are in DataJoint's blob format.
 	Packed bool
 }
@@ -82,6 +87,14 @@ func TypeOf(v value.Value) Type {
 		return Uint64
 	}
 	return Widest(v.Kind())
+}
+
+// Mark returns what DataJoint puts between colons at the start of the column's comment, or "".
+func (t Type) Mark() string {
+	if !t.Marked {
+		return ""
+	}
+	return cmp.Or(t.Codec, t.Declared)
 }
 
 // IsEnum reports whether t is an enum.

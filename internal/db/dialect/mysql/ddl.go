@@ -41,7 +41,8 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 	primary, foreign := declare.KeyClauses(db, t)
 	for _, a := range t.Columns() {
 		lines = append(lines, d.column(a))
-		if store := storeOf(a); store != "" {
+		// DataJoint before 2 tracks its files in a hidden table, and deletes as unused any that no foreign key refers to.
+		if store := a.Type.Store; store != "" {
 			table := d.Table(schema, "~external_"+store)
 			steps = append(steps, declare.Step{SQL: "CREATE TABLE IF NOT EXISTS " + table + storeColumns})
 			foreign = append(foreign, "FOREIGN KEY ("+d.Quote(a.Name)+") REFERENCES "+table+" (`hash`)")
@@ -77,15 +78,6 @@ func (d Dialect) indexes(t *model.Table) (lines []string) {
 		lines = append(lines, line)
 	}
 	return lines
-}
-
-// storeOf returns the store of an attribute such as blob@raw. DataJoint before 2.0 tracks its
-// files in a hidden table, and deletes as unused any that no foreign key refers to.
-func storeOf(a *model.Attribute) string {
-	if _, store, ok := strings.Cut(a.Type.Declared, "@"); ok && a.Type.Kind == value.UUID {
-		return store
-	}
-	return ""
 }
 
 const storeColumns = " (\n" +

@@ -1,0 +1,64 @@
+package declare
+
+import (
+	"fmt"
+
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// companion returns the hidden table that a table's DataJoint needs in its schema, and the rows that it needs there.
+func companion(db *engine.DB, t *model.Table) (hidden *model.Table, rows []map[string]value.Value) {
+	if t.DataJoint == model.DataJoint014 {
+		return logTable(db, t.Schema), nil
+	}
+	return lineageTable(t.Schema), lineage(db, t)
+}
+
+// logTable is where DataJoint 0.14 notes each delete. It would declare the table
+// inside the delete's transaction, which it refuses to do, so it cannot delete without one.
+func logTable(db *engine.DB, schema string) *model.Table {
+	const text = `id : int unsigned auto_increment # event order id
+		---
+		timestamp = CURRENT_TIMESTAMP : timestamp # event timestamp
+		version : varchar(12) # datajoint version
+		user : varchar(255) # user@host
+		host = '' : varchar(255) # system hostname
+		event = '' : varchar(255) # event message`
+	// The text is constant and sound, and no definition could give the name.
+	t, _ := definition.Restore(definition.Draft{Schema: schema, Name: "Log", DataJoint: model.DataJoint014, Text: diag.Text{Value: text}})
+	t.Name, t.Comment = "~log", "event logging table for `"+db.Database(schema)+"`"
+	return t
+}
+
+// lineageTable is where DataJoint for Python looks up the origin of attributes.
+func lineageTable(schema string) *model.Table {
+	t := &model.Table{Schema: schema, Name: "~lineage"}
+	add := func(name string, size int, key bool, comment string) {
+		a := &model.Attribute{Name: name, Key: key, Comment: comment, Table: t}
+		a.Origin, a.Type = a, model.Type{Kind: value.String, Base: "varchar", Size: size, Declared: fmt.Sprintf("varchar(%d)", size)}
+		t.Attributes = append(t.Attributes, a)
+	}
+	add("table_name", 64, true, "table name within the schema")
+	add("attribute_name", 64, true, "attribute name")
+	add("lineage", 255, false, "origin: schema.table.attribute")
+	return t
+}
+
+// lineage returns the rows for a table's key and inherited attributes.
+func lineage(db *engine.DB, t *model.Table) []map[string]value.Value {
+	var rows []map[string]value.Value
+	for _, a := range t.Attributes {
+		if origin := a.Origin; a.Key || origin != a {
+			rows = append(rows, map[string]value.Value{
+				"table_name":     value.OfString(t.StoredName()),
+				"attribute_name": value.OfString(a.Name),
+				"lineage":        value.OfString(db.Database(origin.Table.Schema) + "." + origin.Table.StoredName() + "." + origin.Name),
+			})
+		}
+	}
+	return rows
+}
