@@ -7,6 +7,7 @@ linters:
   default: standard
   enable:
     - errorlint
+    - exhaustive
     - gocritic
     - misspell
     - nolintlint
@@ -15,6 +16,8 @@ linters:
     - unconvert
     - unparam
   settings:
+    exhaustive:
+      default-signifies-exhaustive: true # so a switch that must cover every operator has no default
     nolintlint:
       require-explanation: true
       require-specific: true

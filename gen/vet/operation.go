@@ -80,44 +80,69 @@ func (c *checker) operate(call operand) typed.Ref {
 	return call.ref
 }
 
+// record returns what a call records, or the zero Ref where that is not known.
 func (c *checker) record(call operand) typed.Ref {
-	args := call.items
-	switch call.Name {
+	if handle := handler(call.Name); handle != nil {
+		return handle(c, call)
+	}
+	if call.Type.Class == conditionClass {
+		return c.typedCondition(call, invoke(call.Name, call.items))
+	}
+	return invoke(call.Name, call.items)
+}
+
+// handler returns the check of a call that needs more than an entry in functions, or nil.
+func handler(name string) func(*checker, operand) typed.Ref {
+	switch name {
 	case "dj.SQL", "dj.Filter", "pytables.Where", "butler.Where", "butler.WhereConfined":
-		return c.textCondition(call)
+		return (*checker).textCondition
 	case "dj.Parse":
-		return c.parse(call)
+		return (*checker).parse
 	case "dj.Match":
-		return c.match(call)
+		return (*checker).match
 	case "butler.DataID":
-		return c.dataID(call, args[1])
+		return func(c *checker, call operand) typed.Ref { return c.dataID(call, call.items[1]) }
 	case "butler.Find":
-		headingOf(where(args[3].ref, c.dataID(call, args[4])))
+		return (*checker).find
 	case "dj.Matching", "dj.NaturalJoin", "dj.NaturalExtend":
-		return c.byNamesakes(call)
+		return (*checker).byNamesakes
 	case "dj.KeyLink":
-		return c.keyLink(call)
+		return (*checker).keyLink
 	case "dj.Project", "dj.Distinct", "dj.GroupBy", "dj.Aggr", "dj.Field", "dj.NullField":
-		return c.projection(call)
+		return (*checker).projection
 	case "dj.Const":
-		return convertTerm(args[1])
+		return func(_ *checker, call operand) typed.Ref { return convertTerm(call.items[1]) }
 	case "dj.WholeTable":
-		if args[0].known() {
-			return typed.Whole(args[0].ref)
-		}
+		return (*checker).wholeTable
 	case "dj.Pluck":
-		if args[2].known() && args[3].known() {
-			c.checkExpression(args[3], args[2].ref, args[3].ref)
-		}
+		return (*checker).pluck
 	case "dj.Delete", "dj.DeleteCascade", "dj.Update", "dj.UpdateWhere", "dj.InsertFrom", "dj.Default", "dj.DefaultIfZero":
-		c.checkWrite(call)
-	case "dj.And", "dj.Or", "dj.Not", "dj.True", "dj.False":
-		return invoke(call.Name, args)
-	default:
-		if call.Type.Class == conditionClass {
-			return c.typedCondition(call, invoke(call.Name, args))
+		return func(c *checker, call operand) typed.Ref {
+			c.checkWrite(call)
+			return typed.Ref{}
 		}
-		return invoke(call.Name, args)
+	case "dj.And", "dj.Or", "dj.Not", "dj.True", "dj.False": // their parts are checked already
+		return func(_ *checker, call operand) typed.Ref { return invoke(call.Name, call.items) }
+	}
+	return nil
+}
+
+func (c *checker) find(call operand) typed.Ref {
+	q, id := call.items[3], call.items[4]
+	headingOf(where(q.ref, c.dataID(call, id)))
+	return typed.Ref{}
+}
+
+func (*checker) wholeTable(call operand) typed.Ref {
+	if table := call.items[0]; table.known() {
+		return typed.Whole(table.ref)
+	}
+	return typed.Ref{}
+}
+
+func (c *checker) pluck(call operand) typed.Ref {
+	if q, e := call.items[2], call.items[3]; q.known() && e.known() {
+		c.checkExpression(e, q.ref, e.ref)
 	}
 	return typed.Ref{}
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/rowmap"
-	"github.com/djgen/djgen/internal/query/expr"
 	"github.com/djgen/djgen/internal/query/typed"
 )
 
@@ -15,62 +14,62 @@ type Cond[R any] typed.Ref
 
 // Eq is met where e equals v.
 func Eq[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpEq, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Eq, typed.Ref(e), rowmap.Of(v)))
 }
 
 // EqExpr is met where a equals b.
 func EqExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call("=", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Eq, typed.Ref(a), typed.Ref(b)))
 }
 
 // Ne is met where e differs from v.
 func Ne[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpNe, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Ne, typed.Ref(e), rowmap.Of(v)))
 }
 
 // NeExpr is met where a differs from b.
 func NeExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call("<>", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Ne, typed.Ref(a), typed.Ref(b)))
 }
 
 // Lt is met where e is less than v.
 func Lt[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpLt, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Lt, typed.Ref(e), rowmap.Of(v)))
 }
 
 // LtExpr is met where a is less than b.
 func LtExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call("<", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Lt, typed.Ref(a), typed.Ref(b)))
 }
 
 // Le is met where e is at most v.
 func Le[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpLe, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Le, typed.Ref(e), rowmap.Of(v)))
 }
 
 // LeExpr is met where a is at most b.
 func LeExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call("<=", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Le, typed.Ref(a), typed.Ref(b)))
 }
 
 // Gt is met where e is greater than v.
 func Gt[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpGt, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Gt, typed.Ref(e), rowmap.Of(v)))
 }
 
 // GtExpr is met where a is greater than b.
 func GtExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call(">", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Gt, typed.Ref(a), typed.Ref(b)))
 }
 
 // Ge is met where e is at least v.
 func Ge[R, V, S any](e Expr[R, V, S], v V) Cond[R] {
-	return Cond[R](typed.Compare(expr.OpGe, typed.Ref(e), rowmap.Of(v)))
+	return Cond[R](typed.Compare(typed.Ge, typed.Ref(e), rowmap.Of(v)))
 }
 
 // GeExpr is met where a is at least b.
 func GeExpr[R, V, S, T any](a Expr[R, V, S], b Expr[R, V, T]) Cond[R] {
-	return Cond[R](call(">=", typed.Ref(a), typed.Ref(b)))
+	return Cond[R](typed.Apply(typed.Ge, typed.Ref(a), typed.Ref(b)))
 }
 
 // Between is met where e is from low to high, both included.
@@ -87,16 +86,18 @@ func In[R, V, S any](e Expr[R, V, S], values ...V) Cond[R] {
 
 // Like is met where e matches a pattern, in which % is any text, _ any character, and a backslash escapes.
 func Like[R any, V ~string, S any](e Expr[R, V, S], pattern string) Cond[R] {
-	return Cond[R](call("LIKE", typed.Ref(e), arg(pattern)))
+	return Cond[R](typed.Apply(typed.Like, typed.Ref(e), arg(pattern)))
 }
 
 // Regexp is met where e holds a match of a regular expression.
 func Regexp[R any, V ~string, S any](e Expr[R, V, S], pattern string) Cond[R] {
-	return Cond[R](call("REGEXP", typed.Ref(e), typed.Literal(value.OfString(pattern))))
+	return Cond[R](typed.Apply(typed.Regexp, typed.Ref(e), typed.Literal(value.OfString(pattern))))
 }
 
 // IsNull is met where e is NULL. It takes only what can be.
-func IsNull[R, V any](e Expr[R, V, Null[V]]) Cond[R] { return Cond[R](call("is null", typed.Ref(e))) }
+func IsNull[R, V any](e Expr[R, V, Null[V]]) Cond[R] {
+	return Cond[R](typed.Apply(typed.IsNull, typed.Ref(e)))
+}
 
 // IsNotNull is met where e has a value.
 func IsNotNull[R, V any](e Expr[R, V, Null[V]]) Cond[R] { return Not(IsNull(e)) }
@@ -112,7 +113,7 @@ func Or[R any](conditions ...Cond[R]) Cond[R] {
 }
 
 // Not is met exactly where c is not. Unlike SQL's NOT, that includes the rows where c compares a NULL.
-func Not[R any](c Cond[R]) Cond[R] { return Cond[R](typed.New(typed.OpNot, "", typed.Ref(c))) }
+func Not[R any](c Cond[R]) Cond[R] { return Cond[R](typed.New(typed.OpNot, typed.Ref(c))) }
 
 // True is met by every row. Like others below, it takes a query only for its row type.
 func True[R any](Source[R]) Cond[R] { return And[R]() }

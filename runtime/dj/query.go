@@ -63,10 +63,10 @@ type Order[R any] typed.Ref
 
 // Asc sorts by e, least first. An enum sorts as its members were declared.
 func Asc[R, V, S any](e Expr[R, V, S]) Order[R] {
-	return Order[R](typed.New(typed.OpAsc, "", typed.Ref(e)))
+	return Order[R](typed.New(typed.OpAsc, typed.Ref(e)))
 }
 
 // Desc sorts by e, greatest first.
 func Desc[R, V, S any](e Expr[R, V, S]) Order[R] {
-	return Order[R](typed.New(typed.OpDesc, "", typed.Ref(e)))
+	return Order[R](typed.New(typed.OpDesc, typed.Ref(e)))
 }

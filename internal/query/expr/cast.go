@@ -82,7 +82,7 @@ func parsed(s *Expr, t model.Type) *Expr {
 	if s.Value.Kind() == value.String {
 		return finish(As(String(strings.Trim(s.Value.Raw(), " ")), model.Widest(kind)))
 	}
-	s = node(OpTrim, model.Text, s)
+	s = node("trim", model.Text, s)
 	// The semicolon is there because MySQL's $ also matches before a last line break.
 	valid := Regexp(concat(s, String(";")), String("^"+spellings[kind]+";$"))
 	return Guard(valid, finish(node(OpCast, model.Widest(kind), s)))

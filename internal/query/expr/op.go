@@ -1,6 +1,7 @@
 package expr
 
 // Op is an operation that each dialect can write. Other operators and functions are lowered to these.
+// A native function of builtins is an Op too, by its name, and needs no constant.
 type Op string
 
 // Leaves and subqueries.
@@ -76,12 +77,9 @@ const (
 // Functions of strings.
 const (
 	OpConcat     Op = "concat"
-	OpLower      Op = "lower"
-	OpUpper      Op = "upper"
 	OpByteLength Op = "length"
 	OpCharLength Op = "char_length"
 	OpSubstring  Op = "substring" // from a position of at least 1, for a length of at least 0
-	OpTrim       Op = "trim"
 	OpReplace    Op = "replace"
 )
 

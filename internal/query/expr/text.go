@@ -22,6 +22,9 @@ func Text(e *Expr) *Expr {
 	return node(OpCast, model.Text, e)
 }
 
+// textArg takes the text form of any value, where stringArg takes only a string.
+func textArg(_ Op, e *Expr) *Expr { return Text(e) }
+
 func stringArg(what Op, e *Expr) *Expr {
 	if e.Err == nil && e.Type.Kind != value.String && !e.adapts() {
 		return Errorf("%s needs a string, not %s", what, e.Describe())

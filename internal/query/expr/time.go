@@ -80,12 +80,15 @@ func sinceMidnight(what Op, e *Expr) *Expr {
 	return microsBetween(what, dateOf(what, e), e)
 }
 
-func clockPart(what Op, size time.Duration, e *Expr) *Expr {
-	n := IntDiv(sinceMidnight(what, e), micros(size))
-	if size == time.Hour {
-		return n
+// clockPart gives the hours, minutes or seconds of a time.
+func clockPart(size time.Duration) func(Op, *Expr) *Expr {
+	return func(what Op, e *Expr) *Expr {
+		n := IntDiv(sinceMidnight(what, e), micros(size))
+		if size == time.Hour {
+			return n
+		}
+		return Mod(n, Int(60))
 	}
-	return Mod(n, Int(60))
 }
 
 // AddInterval adds n units of time. A date stays a date if the unit is a day

@@ -39,6 +39,8 @@ type sampleFile struct {
 	aggregate bool
 }
 
+var sampleFiles = []string{"arithmetic", "conditions", "strings", "dates", "casts", "json", "aggregates"}
+
 var operandPattern = regexp.MustCompile(`«[^»]*»`)
 
 // constant reads an SQL literal.
@@ -222,7 +224,7 @@ func (s sample) native(t *testing.T, db *database, text string) (got string, agr
 }
 
 func TestEveryEngineGivesTheExpectedValue(t *testing.T) {
-	for _, name := range []string{"arithmetic", "conditions", "strings", "dates", "casts", "json", "aggregates"} {
+	for _, name := range sampleFiles {
 		t.Run(name, func(t *testing.T) {
 			f := readSamples(t, name)
 			dbtest.Each(t, f.run)
@@ -277,4 +279,18 @@ func TestGroupConcatIsNeverCutShort(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestEveryFunctionHasASample(t *testing.T) {
+	var texts strings.Builder
+	for _, name := range sampleFiles {
+		for _, s := range readSamples(t, name).samples {
+			texts.WriteString(" " + s.text)
+		}
+	}
+	for _, name := range expr.FunctionNames() {
+		if !regexp.MustCompile(`(?i)\b` + name + `\(`).MatchString(texts.String()) {
+			t.Errorf("no line in testdata calls %s", name)
+		}
+	}
 }

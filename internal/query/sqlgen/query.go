@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -54,9 +55,11 @@ func (c *compiler) query(n *algebra.Node) *block {
 		return c.groupRows(n)
 	case algebra.OpUnion:
 		return c.union(n)
-	default:
+	case algebra.OpTop:
 		return c.top(n)
 	}
+	// Only a fault of ours comes here: the linter finds an operator that has no case.
+	panic(fmt.Sprintf("sqlgen: no SQL for the operator %d", n.Op))
 }
 
 // open compiles a query into a block that takes joins and conditions on rows.

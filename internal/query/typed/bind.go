@@ -125,7 +125,7 @@ func (b *binder) binary(t *term, left bound) (bound, error) {
 	node, err := pair.right.aligned()
 	if err == nil {
 		// A link has been checked already.
-		node, err = operator(left.node, node, t.rest[1].t.op == OpNamesakes)
+		node, err = operator(left.node, node, t.rest[1].t.op == opNamesakes)
 	}
 	return bound{node, pair}, err
 }

@@ -48,7 +48,7 @@ func (s scope) expr(r Ref) *expr.Expr {
 	case opLiteral:
 		return expr.Literal(t.value)
 	case opCompare:
-		return expr.Compare(expr.Op(t.name), s.expr(t.first), parameter(t))
+		return t.operator.apply(s.expr(t.first), parameter(t))
 	case opIn:
 		return s.in(t)
 	case opKeys:
@@ -69,10 +69,12 @@ func (s scope) expr(r Ref) *expr.Expr {
 		return s.lifted(t)
 	case OpNotNull:
 		return notNull(s.expr(t.first))
-	case OpAggregate:
+	case opAggregate:
 		return s.aggregate(t)
-	case OpCall:
-		return Call(t.name, s.exprs(t.args()))
+	case opApply:
+		return t.operator.apply(s.exprs(t.args())...)
+	case opCall:
+		return expr.Call(t.name, s.exprs(t.args())...)
 	default:
 		return expr.Errorf("%w: it is not an expression", errForeignRow)
 	}
@@ -142,62 +144,6 @@ func notNull(e *expr.Expr) *expr.Expr {
 		return expr.Errorf("NotNull: %s can be NULL; use Coalesce, or a Null field", e.Describe())
 	}
 	return e
-}
-
-var operators = map[string]func(a, b *expr.Expr) *expr.Expr{
-	"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "%": expr.Mod, "DIV": expr.IntDiv,
-	"LIKE": expr.Like, "REGEXP": expr.Regexp,
-}
-
-var conversions = map[string]func(*expr.Expr) *expr.Expr{
-	"neg":      expr.Neg,
-	"is null":  expr.IsNull,
-	"is true":  expr.IsTrue,
-	"to float": expr.ToFloat,
-	"to int":   func(e *expr.Expr) *expr.Expr { return expr.Cast(e, model.Int64) },
-}
-
-// Call applies the operator or function that an OpCall names.
-func Call(name string, args []*expr.Expr) *expr.Expr {
-	switch op := expr.Op(name); {
-	case len(args) == 2 && (op == expr.OpEq || op == expr.OpNe || op.Orders()):
-		return expr.Compare(op, args[0], args[1])
-	case len(args) == 2 && operators[name] != nil:
-		return operators[name](args[0], args[1])
-	case len(args) == 1 && conversions[name] != nil:
-		return conversions[name](args[0])
-	case len(args) == 2 && name == "add micros":
-		return expr.AddInterval(args[0], args[1], "microsecond")
-	case len(args) == 2 && name == "add days":
-		return expr.AddInterval(args[0], args[1], "day")
-	}
-	return expr.Call(name, args...)
-}
-
-// aggregate binds an aggregate over the rows that matched, so an unmatched row has a count of 0 and no sum.
-func (s scope) aggregate(t *term) *expr.Expr {
-	if t.name == "count rows" {
-		if s.present == nil {
-			return expr.CountRows()
-		}
-		return expr.Aggregate("count", s.present, false)
-	}
-	matched := func(e *expr.Expr) *expr.Expr {
-		if s.present == nil || e.Op == expr.OpColumn {
-			return e
-		}
-		return expr.Guard(expr.Not(expr.IsNull(s.present)), e)
-	}
-	e := s.expr(t.first)
-	switch t.name {
-	case "count distinct":
-		return expr.Aggregate("count", matched(e), true)
-	case "count if":
-		return expr.Aggregate("count", matched(expr.Guard(e, expr.Bool(true))), false)
-	case "group_concat":
-		return expr.GroupConcat(matched(e), false, s.order(t.rest[1:]), s.expr(t.rest[0]))
-	}
-	return expr.Aggregate(t.name, matched(e), false)
 }
 
 func (s scope) order(keys []Ref) []expr.Order {

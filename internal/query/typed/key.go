@@ -22,6 +22,7 @@ type walker struct {
 	terms     int
 	oneOff    bool // the SQL depends on more than the key
 	numbering bool
+	grouped   Ref // the query whose rows the aggregates at hand sum up
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
@@ -45,12 +46,45 @@ func (w *walker) walk(r Ref) Ref {
 		w.key = append(w.key, 0)
 		return Ref{}
 	}
+	if t.aggregate == CountRows && contains(t.first, w.grouped) {
+		r, t = countAll, countAll.t
+	}
 	w.key = append(w.key, byte(t.op))
 	if t.op == opAttr || t.op == opTable || t.op == opLink {
 		w.key = binary.AppendUvarint(w.key, t.more.id)
 		return r
 	}
+	w.key = append(w.key, byte(t.operator), byte(t.aggregate))
 	w.text(t.name)
+	if t.op != opGroup && t.op != opAggr {
+		return w.parts(t)
+	}
+	outer := w.grouped
+	w.grouped = t.first
+	if t.op == opAggr {
+		w.grouped = t.rest[0]
+	}
+	r = w.parts(t)
+	w.grouped = outer
+	return r
+}
+
+// contains reports whether a query has all the rows of another, because that was made by narrowing it.
+// It compares the terms themselves, since equal keys say nothing of their values.
+func contains(query, narrowed Ref) bool {
+	for t := narrowed.t; t != nil; t = t.first.t {
+		if t == query.t {
+			return true
+		}
+		if t.op != opWhere && t.op != opExcept && t.op != opOrderBy && t.op != opLimit {
+			break
+		}
+	}
+	return false
+}
+
+// parts walks the values and the operands of a term.
+func (w *walker) parts(t *term) Ref {
 	slot := w.own(t)
 	first := w.walk(t.first)
 	w.key = binary.AppendUvarint(w.key, uint64(len(t.rest)))
@@ -58,7 +92,7 @@ func (w *walker) walk(r Ref) Ref {
 		for _, arg := range t.rest {
 			w.walk(arg)
 		}
-		return r
+		return Ref{t}
 	}
 	numbered := *t
 	numbered.slot, numbered.first, numbered.rest = int32(slot), first, make([]Ref, len(t.rest))

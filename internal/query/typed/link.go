@@ -10,8 +10,21 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
-// Cross names an OpNamesakes or OpAnyNamesakes between queries that are meant to have none.
-const Cross = "cross"
+// crossName marks an opNamesakes or opAnyNamesakes between queries that are meant to have none.
+const crossName = "cross"
+
+// Namesakes records, in the place of a link, that queries match on the attributes that both have.
+// With semantic, those must have one lineage. Cross says that they are meant to have none.
+func Namesakes(semantic, cross bool) Ref {
+	t := &term{op: opAnyNamesakes}
+	if semantic {
+		t.op = opNamesakes
+	}
+	if cross {
+		t.name = crossName
+	}
+	return Ref{t}
+}
 
 var errLinkKind = errors.New("only a link of the schema can be lifted to a pair; KeyLink takes the pair itself")
 
@@ -66,10 +79,10 @@ func (s scope) semijoin(t *term) *expr.Expr {
 		return &expr.Expr{Err: err}
 	}
 	if t.op == OpMatching {
-		if s.strict && t.first.t.name != Cross && len(algebra.Namesakes(s.node, other.node)) == 0 {
+		if s.strict && t.first.t.name != crossName && len(algebra.Namesakes(s.node, other.node)) == 0 {
 			return expr.Errorf("the queries of Matching have no attribute in common, so every row would change: if that is meant, add dj.Cross")
 		}
-		return algebra.Matching(s.node, other.node, t.first.t.op == OpNamesakes)
+		return algebra.Matching(s.node, other.node, t.first.t.op == opNamesakes)
 	}
 	child, parent := s.bound, other
 	if t.op == OpHas {
@@ -91,7 +104,7 @@ func (s scope) semijoin(t *term) *expr.Expr {
 
 // align gives new names to attributes of right, so that its namesakes with left are just those that the link matches on.
 func (b *binder) align(link Ref, left, right bound, rightIsChild bool) (map[string]string, error) {
-	if link.t != nil && (link.t.op == OpNamesakes || link.t.op == OpAnyNamesakes) {
+	if link.t != nil && (link.t.op == opNamesakes || link.t.op == opAnyNamesakes) {
 		return nil, nil
 	}
 	child, parent := left, right

@@ -87,4 +87,4 @@ func Open(ctx context.Context, db *engine.DB, r Request) (*Plan, *engine.Rows, e
 }
 
 // ByKey records the restriction by one condition.
-func ByKey(q, key Ref) Ref { return New(opWhere, "", q, key) }
+func ByKey(q, key Ref) Ref { return New(opWhere, q, key) }

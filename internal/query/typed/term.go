@@ -58,8 +58,9 @@ const (
 	opParamList
 	opComplex
 	opInvalid
-	OpCall
-	OpAggregate
+	opApply
+	opCall
+	opAggregate
 	OpAnd
 	OpOr
 	OpNot
@@ -76,8 +77,8 @@ const (
 const (
 	opLink Op = iota + 96
 	OpKeyLink
-	OpNamesakes
-	OpAnyNamesakes
+	opNamesakes
+	opAnyNamesakes
 	OpAsc
 	OpDesc
 	opInto
@@ -86,13 +87,15 @@ const (
 
 // term is one recorded call. Its key is op, name, the identity of more, the types of its values, and its args.
 type term struct {
-	op    Op
-	slot  int32 // of the first value, in the numbered copy that is bound
-	name  string
-	first Ref
-	rest  []Ref
-	value value.Value
-	more  *more
+	op        Op
+	operator  Operator
+	aggregate Aggregate
+	slot      int32 // of the first value, in the numbered copy that is bound
+	name      string
+	first     Ref
+	rest      []Ref
+	value     value.Value
+	more      *more
 }
 
 // more holds what few terms need.
@@ -116,12 +119,12 @@ type more struct {
 func (t *term) args() []Ref { return append([]Ref{t.first}, t.rest...) }
 
 // New records an operation.
-func New(op Op, name string, first Ref, rest ...Ref) Ref {
-	return Ref{&term{op: op, name: name, first: first, rest: slices.Clone(rest)}}
+func New(op Op, first Ref, rest ...Ref) Ref {
+	return Ref{&term{op: op, first: first, rest: slices.Clone(rest)}}
 }
 
 // Connect records OpAnd or OpOr.
-func Connect(op Op, terms []Ref) Ref { return New(op, "", Ref{}, terms...) }
+func Connect(op Op, terms []Ref) Ref { return New(op, Ref{}, terms...) }
 
 // Invalid records an error, for the call that runs the query to report.
 func Invalid(err error) Ref { return Ref{&term{op: opInvalid, more: &more{err: err}}} }
@@ -131,11 +134,6 @@ func Value(v value.Value) Ref { return Ref{&term{op: opValue, value: v}} }
 
 // Literal records a value that changes the SQL itself, such as the digits of round.
 func Literal(v value.Value) Ref { return Ref{&term{op: opLiteral, value: v}} }
-
-// Compare records the comparison of an expression with a value.
-func Compare(op expr.Op, e Ref, v value.Value) Ref {
-	return Ref{&term{op: opCompare, name: string(op), first: e, value: v}}
-}
 
 // Query is the underlying type of dj's. It is used through a pointer, for which Go compiles half as many methods.
 type Query struct{ t term }
@@ -154,7 +152,7 @@ func (r Ref) Query() *Query { return (*Query)(unsafe.Pointer(r.t)) }
 //go:noinline
 func Where(q *Query, conditions unsafe.Pointer) *Query {
 	if list := *(*[]Ref)(conditions); len(list) > 0 {
-		return New(opWhere, "", q.Ref(), list...).Query()
+		return New(opWhere, q.Ref(), list...).Query()
 	}
 	return q
 }
@@ -163,14 +161,14 @@ func Where(q *Query, conditions unsafe.Pointer) *Query {
 //
 //go:noinline
 func Except(q *Query, conditions unsafe.Pointer) *Query {
-	return New(opExcept, "", q.Ref(), *(*[]Ref)(conditions)...).Query()
+	return New(opExcept, q.Ref(), *(*[]Ref)(conditions)...).Query()
 }
 
 // OrderBy records a sorting.
 //
 //go:noinline
 func OrderBy(q *Query, keys unsafe.Pointer) *Query {
-	return New(opOrderBy, "", q.Ref(), *(*[]Ref)(keys)...).Query()
+	return New(opOrderBy, q.Ref(), *(*[]Ref)(keys)...).Query()
 }
 
 // Limit records a limit and an offset.
@@ -178,9 +176,9 @@ func OrderBy(q *Query, keys unsafe.Pointer) *Query {
 //go:noinline
 func Limit(q *Query, n, offset int) *Query {
 	if offset == 0 {
-		return New(opLimit, "", q.Ref(), Value(rowmap.Of(n))).Query()
+		return New(opLimit, q.Ref(), Value(rowmap.Of(n))).Query()
 	}
-	return New(opLimit, "", q.Ref(), Value(rowmap.Of(n)), Value(rowmap.Of(offset))).Query()
+	return New(opLimit, q.Ref(), Value(rowmap.Of(n)), Value(rowmap.Of(offset))).Query()
 }
 
 // Required makes an error of the zero Ref, where that would otherwise mean no operand.

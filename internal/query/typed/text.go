@@ -90,7 +90,7 @@ func argument(arg reflect.Value) (Ref, error) {
 	switch {
 	case !arg.IsValid():
 	case arg.CanComplex():
-		return New(opComplex, "", Value(value.OfFloat(real(arg.Complex()))), Value(value.OfFloat(imag(arg.Complex())))), nil
+		return New(opComplex, Value(value.OfFloat(real(arg.Complex()))), Value(value.OfFloat(imag(arg.Complex())))), nil
 	case arg.Kind() == reflect.Struct && arg.Type().ConvertibleTo(refType):
 		return arg.Convert(refType).Interface().(Ref), nil
 	case arg.Kind() == reflect.Slice && rowmap.ScalarOf(arg.Type()) == rowmap.None:

@@ -18,7 +18,7 @@ import (
 const wholeTable = "whole table"
 
 // Whole records that a write is meant for all the rows of a table.
-func Whole(table Ref) Ref { return New(opWhere, wholeTable, table) }
+func Whole(table Ref) Ref { return Ref{&term{op: opWhere, name: wholeTable, first: table}} }
 
 // Assignment is the underlying type of dj's.
 type Assignment struct {

@@ -16,6 +16,20 @@ const toDouble = "{0} + 0e0"
 // content makes JSON compare by what it holds. MySQL's JSON type does so. MariaDB has none, and alone runs the comment.
 const content = "/*M!100700 JSON_NORMALIZE*/(JSON_EXTRACT({0}, '$'))"
 
+// templates holds the SQL of each function and operation that is not standard here, whatever its arguments.
+var templates = map[expr.Op]string{
+	// An unsigned result could not be subtracted from.
+	"year":  "CAST(YEAR({0}) AS SIGNED)",
+	"month": "CAST(MONTH({0}) AS SIGNED)",
+	"day":   "CAST(DAY({0}) AS SIGNED)",
+
+	expr.OpLike:      "{0} LIKE {1} ESCAPE X'5C'", // NO_BACKSLASH_ESCAPES removes the default
+	expr.OpNow:       "UTC_TIMESTAMP(6)",
+	expr.OpMicros:    "TIMESTAMPDIFF(MICROSECOND, {0}, {1})",
+	expr.OpAddMicros: "TIMESTAMPADD(MICROSECOND, {1}, {0})",
+	expr.OpAddMonths: "TIMESTAMPADD(SECOND, 0, TIMESTAMPADD(MONTH, {1}, {0}))", // adding seconds makes the year 0 NULL
+}
+
 // Template writes what the standard form would get wrong.
 func (d Dialect) Template(e *expr.Expr) string {
 	switch e.Op {
@@ -27,8 +41,6 @@ func (d Dialect) Template(e *expr.Expr) string {
 			// In a subquery, MariaDB would search an index for the signed number with the same bits.
 			return d.Param(model.Decimal(0)) + " <=> {1}"
 		}
-	case expr.OpLike:
-		return "{0} LIKE {1} ESCAPE X'5C'" // NO_BACKSLASH_ESCAPES removes the default
 	case expr.OpDiv:
 		if e.Type.Kind == value.Dec {
 			// A quotient has only four more decimals than its dividend.
@@ -58,21 +70,11 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return cast(e.Args[0].Type, e.Type)
 	case expr.OpJSONPath:
 		return jsonPath(e.Type, e.Name)
-	case expr.OpYear, expr.OpMonth, expr.OpDay:
-		return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // an unsigned one could not be subtracted from
-	case expr.OpNow:
-		return "UTC_TIMESTAMP(6)"
-	case expr.OpMicros:
-		return "TIMESTAMPDIFF(MICROSECOND, {0}, {1})"
-	case expr.OpAddMicros:
-		return "TIMESTAMPADD(MICROSECOND, {1}, {0})"
-	case expr.OpAddMonths:
-		return "TIMESTAMPADD(SECOND, 0, TIMESTAMPADD(MONTH, {1}, {0}))" // adding seconds makes the year 0 NULL
 	case expr.OpGroupConcat:
 		return d.groupConcat(e)
 	default:
 	}
-	return ""
+	return templates[e.Op]
 }
 
 // groupConcat puts the separator before each value and then cuts the first, since SEPARATOR takes no parameter.

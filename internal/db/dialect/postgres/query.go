@@ -25,17 +25,30 @@ const floatMod = `(SELECT CASE WHEN abs(x) < abs(y) THEN x ELSE sign(x) * CAST(m
 	`CAST(CAST('x' || encode(float8send(abs(y)), 'hex') AS bit(64)) AS bigint) AS by ` +
 	`FROM (SELECT CAST({0} AS float8) AS x, NULLIF(CAST({1} AS float8), 0) AS y OFFSET 0) AS operands WHERE y IS NOT NULL OFFSET 0) AS bits)`
 
+// templates holds the SQL of each function and operation that is not standard here, whatever its arguments.
+var templates = map[expr.Op]string{
+	"year":  "CAST(EXTRACT(year FROM {0}) AS bigint)",
+	"month": "CAST(EXTRACT(month FROM {0}) AS bigint)",
+	"day":   "CAST(EXTRACT(day FROM {0}) AS bigint)",
+
+	expr.OpSame:       "{0} IS NOT DISTINCT FROM {1}",
+	expr.OpRegexp:     "{0} ~ {1}",
+	expr.OpByteLength: "CAST(octet_length({0}) AS bigint)",
+	expr.OpCharLength: "CAST(char_length({0}) AS bigint)",
+	expr.OpSubstring:  "substr({0}, CAST({1} AS integer), CAST({2} AS integer))",
+	expr.OpNow:        "(statement_timestamp() AT TIME ZONE 'UTC')",
+	expr.OpMicros:     "CAST(EXTRACT(epoch FROM {1} - {0}) * 1000000 AS bigint)",
+	expr.OpAddMicros:  plusInterval("CAST({1} || ' microseconds' AS interval)"), // a product would pass through a float
+	expr.OpAddMonths:  plusInterval("{1} * INTERVAL '1 month'"),
+}
+
 // Template writes what the standard form would get wrong.
 func (d Dialect) Template(e *expr.Expr) string {
 	switch e.Op {
-	case expr.OpSame:
-		return "{0} IS NOT DISTINCT FROM {1}"
 	case expr.OpLike:
 		if !e.Args[1].IsConstant() { // as expr.ClosePattern does
 			return `{0} LIKE regexp_replace({1}, E'(\\\\.)|(\\\\)$', E'\\1\\2\\2', 'g')`
 		}
-	case expr.OpRegexp:
-		return "{0} ~ {1}"
 	case expr.OpDiv:
 		if e.Type.Kind == value.Dec {
 			// A quotient has at least the decimals of its dividend.
@@ -53,41 +66,20 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return cast(e.Args[0].Type, e.Type)
 	case expr.OpJSONPath:
 		return jsonPath(e.Type)
-	case expr.OpByteLength:
-		return "CAST(octet_length({0}) AS bigint)"
-	case expr.OpCharLength:
-		return "CAST(char_length({0}) AS bigint)"
-	case expr.OpSubstring:
-		return "substr({0}, CAST({1} AS integer), CAST({2} AS integer))"
 	default:
 		if e.Op.IsAggregate() {
 			return d.aggregate(e)
 		}
-		return timeFunction(e.Op)
 	}
-	return ""
+	return templates[e.Op]
 }
 
-func timeFunction(op expr.Op) string {
-	// The sum is taken 10,000 years later, where the calendar is the same, since the server's begins in 4713 BC.
-	const start = "{0} + INTERVAL '10000 years'"
+// plusInterval adds an interval to the first argument, and is NULL outside the years 1 to 9999.
+// The sum is taken 10,000 years later, where the calendar is the same, since the server's begins in 4713 BC.
+func plusInterval(interval string) string {
 	const first, last = "TIMESTAMP '10000-12-31 23:59:59.999999'", "TIMESTAMP '20000-01-01'"
 	const inRange = "NULLIF(NULLIF(GREATEST(LEAST({0}, " + last + "), " + first + "), " + last + "), " + first + ") - INTERVAL '10000 years'"
-	switch op {
-	case expr.OpYear, expr.OpMonth, expr.OpDay:
-		return "CAST(EXTRACT(" + string(op) + " FROM {0}) AS bigint)"
-	case expr.OpNow:
-		return "(statement_timestamp() AT TIME ZONE 'UTC')"
-	case expr.OpMicros:
-		return "CAST(EXTRACT(epoch FROM {1} - {0}) * 1000000 AS bigint)"
-	case expr.OpAddMicros:
-		// Multiplying an interval would pass through a float.
-		return sqlgen.Fill(inRange, start+" + CAST({1} || ' microseconds' AS interval)")
-	case expr.OpAddMonths:
-		return sqlgen.Fill(inRange, start+" + {1} * INTERVAL '1 month'")
-	default:
-		return ""
-	}
+	return sqlgen.Fill(inRange, "{0} + INTERVAL '10000 years' + "+interval)
 }
 
 func (d Dialect) aggregate(e *expr.Expr) string {
@@ -106,7 +98,7 @@ func (d Dialect) aggregate(e *expr.Expr) string {
 	case extreme && kind == value.UUID:
 		return "CAST(" + string(e.Op) + `(CAST({0} AS text) COLLATE "C") AS uuid)`
 	}
-	return ""
+	return templates[e.Op]
 }
 
 func (d Dialect) groupConcat(e *expr.Expr) string {

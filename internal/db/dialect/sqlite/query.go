@@ -14,18 +14,21 @@ import (
 // byNumber makes the text of a decimal sort as its number. Equality needs nothing, as each number has one text.
 const byNumber = "{0} COLLATE " + decimalCollation
 
+// templates holds the SQL of each function and operation that is not standard here, whatever its arguments.
+// One that begins with dj_ is written in Go: see functions.go.
 var templates = map[expr.Op]string{
+	"lower": "dj_lower({0})",
+	"upper": "dj_upper({0})",
+	"year":  "CAST(substr({0}, 1, 4) AS INTEGER)",
+	"month": "CAST(substr({0}, 6, 2) AS INTEGER)",
+	"day":   "CAST(substr({0}, 9, 2) AS INTEGER)",
+
 	expr.OpSame: "{0} IS {1}",
 	// LIKE would ignore the case of ASCII letters, which no other comparison here does.
 	expr.OpLike:       "{0} GLOB dj_glob({1})",
 	expr.OpRegexp:     "dj_regexp({0}, {1})",
-	expr.OpLower:      "dj_lower({0})",
-	expr.OpUpper:      "dj_upper({0})",
 	expr.OpByteLength: "octet_length({0})",
 	expr.OpCharLength: "length({0})",
-	expr.OpYear:       "CAST(substr({0}, 1, 4) AS INTEGER)",
-	expr.OpMonth:      "CAST(substr({0}, 6, 2) AS INTEGER)",
-	expr.OpDay:        "CAST(substr({0}, 9, 2) AS INTEGER)",
 	expr.OpNow:        "strftime('%Y-%m-%d %H:%M:%f000', 'now')",
 	expr.OpMicros:     "dj_micros({0}, {1})",
 	expr.OpAddMicros:  "dj_add_micros({0}, {1})",
@@ -112,7 +115,7 @@ func decimalOperation(e *expr.Expr) string {
 	case expr.OpSum:
 		return "dj_sum(" + sqlgen.Distinct(e) + "{0})"
 	default:
-		return decimalTemplates[e.Op]
+		return cmp.Or(decimalTemplates[e.Op], templates[e.Op])
 	}
 }
 
