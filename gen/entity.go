@@ -63,6 +63,7 @@ func (w *writer) tableValue(e *entity) {
 	w.define(e, "TableDef",
 		keyed("Tier", jen.Lit(t.Tier.String())),
 		version(t),
+		unprefixed(t),
 		keyed("Definition", multiline("\n"+definition.Print(t, definition.Qualified))),
 		contents(t))
 }
@@ -72,6 +73,13 @@ func version(t *model.Table) jen.Code {
 		return jen.Null()
 	}
 	return keyed("DataJoint", jen.Lit(string(t.DataJoint)))
+}
+
+func unprefixed(t *model.Table) jen.Code {
+	if !t.Unprefixed {
+		return jen.Null()
+	}
+	return keyed("Unprefixed", jen.True())
 }
 
 func contents(t *model.Table) jen.Code {

@@ -14,7 +14,7 @@ import (
 func formatGuard(s *model.Schema) string {
 	namesStorage := func(a *model.Attribute) bool { return a.Type.Codec != "" }
 	for _, t := range s.Tables {
-		if t.DataJoint != model.Unstated || slices.ContainsFunc(t.Attributes, namesStorage) {
+		if t.DataJoint != model.Unstated || t.Unprefixed || slices.ContainsFunc(t.Attributes, namesStorage) {
 			return "Format2IfUndefinedRegenerateWithDjgenGenerate"
 		}
 	}

@@ -29,6 +29,9 @@ func Format(p *model.Pipeline) map[string][]byte {
 		if s.DataJoint != model.Unstated {
 			w.line(0, `datajoint: "`+string(s.DataJoint)+`"`)
 		}
+		if s.Unprefixed {
+			w.line(0, "prefix: false")
+		}
 		w.tables(0, "tables", masters[s.Name])
 		w.queries(s.Queries)
 		w.collections(s.Collections)

@@ -103,7 +103,7 @@ func (l *linker) add(d definition.Draft) *node {
 	n := &node{Draft: d, index: len(l.nodes)}
 	l.schema(d.Schema, d.Pos)
 	if s := l.schemas[d.Schema]; s != nil {
-		s.DataJoint = cmp.Or(s.DataJoint, d.DataJoint)
+		s.DataJoint, s.Unprefixed = cmp.Or(s.DataJoint, d.DataJoint), s.Unprefixed || d.Unprefixed
 	}
 	if first := l.enter(n); first != nil && d.Schema != unnamed {
 		n.faults.Errorf(d.Pos, "duplicate table %s%s", d.FullName(), place(", first at ", first.Pos))
@@ -169,7 +169,7 @@ func (l *linker) visit(n *node) {
 
 func (l *linker) resolve(n *node) {
 	if s := l.schemas[n.Schema]; s != nil {
-		n.DataJoint = s.DataJoint
+		n.DataJoint, n.Unprefixed = s.DataJoint, s.Unprefixed
 	}
 	def, faults := definition.Parse(n.Text)
 	n.faults = append(n.faults, faults...)

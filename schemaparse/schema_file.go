@@ -16,7 +16,7 @@ const unnamed = "(no schema)"
 
 func (l *loader) document(root yamlfile.Node) {
 	const what = "a schema file"
-	fields := root.Fields(what, "schema", "datajoint", "tables", "queries", "collections")
+	fields := root.Fields(what, "schema", "datajoint", "prefix", "tables", "queries", "collections")
 	name := fields.Need("schema", root, what)
 	schema, ok := name.String("schema")
 	if ok {
@@ -26,6 +26,7 @@ func (l *loader) document(root yamlfile.Node) {
 		root.Skip()
 	}
 	l.version(schema, fields.Get("datajoint"))
+	l.prefix(schema, fields.Get("prefix"))
 	l.tables(schema, fields.Get("tables"))
 	for _, query := range fields.Get("queries").Entries("queries") {
 		l.query(schema, query)
@@ -44,6 +45,17 @@ func (l *loader) version(schema string, n yamlfile.Node) {
 		n.Errorf("the schema %s is for DataJoint %s%s", schema, s.DataJoint, place(", as stated at ", l.statedAt[schema]))
 	default:
 		s.DataJoint, l.statedAt[schema] = v, n.Pos()
+	}
+}
+
+// prefix reads the value of a prefix key. Its only value is false, so two files of a schema cannot disagree.
+func (l *loader) prefix(schema string, n yamlfile.Node) {
+	text, ok := n.String("prefix")
+	switch s := l.schemas[schema]; {
+	case ok && !strings.EqualFold(text, "false"):
+		n.Errorf(`the only value of "prefix" is false; the prefix itself belongs to the connection, as in --prefix lab_`)
+	case ok && s != nil:
+		s.Unprefixed = true
 	}
 }
 

@@ -24,7 +24,7 @@ import (
 const Format1IfUndefinedRegenerateWithDjgenGenerate = true
 
 // Format2IfUndefinedRegenerateWithDjgenGenerate is named by generated code that says which DataJoint
-// a table is for, or what a codec is stored as.
+// a table is for, that its schema takes no prefix, or what a codec is stored as.
 const Format2IfUndefinedRegenerateWithDjgenGenerate = true
 
 // IsTable is embedded in the value of a table.
@@ -62,7 +62,8 @@ type TableDef struct {
 	Value      any    // points to the generated struct, whose tags describe its fields
 	Name       string // schema.Name
 	Tier       string
-	DataJoint  string     // "0.14", "2" or none
+	DataJoint  string // "0.14", "2" or none
+	Unprefixed bool
 	Uses       []string   // the parents and the master
 	Definition string     // with each parent as schema.Name
 	Contents   [][]string // each row as names and values in turn
@@ -70,9 +71,10 @@ type TableDef struct {
 
 func (def *TableDef) define(known entities) (*typed.Entity, any) {
 	draft := definition.Draft{
-		Tier:      model.Tier(max(0, slices.Index(model.TierNames[:], def.Tier))),
-		Text:      diag.NewText(def.Name, def.Definition),
-		DataJoint: model.Version(def.DataJoint),
+		Tier:       model.Tier(max(0, slices.Index(model.TierNames[:], def.Tier))),
+		Text:       diag.NewText(def.Name, def.Definition),
+		DataJoint:  model.Version(def.DataJoint),
+		Unprefixed: def.Unprefixed,
 	}
 	draft.Schema, draft.Name, _ = strings.Cut(def.Name, ".")
 	for _, row := range def.Contents {

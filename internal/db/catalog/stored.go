@@ -18,7 +18,7 @@ func (n TableName) Hidden() bool { return strings.HasPrefix(n.Stored, "~") }
 
 // NameOf returns the name that a table has in the database.
 func NameOf(db *engine.DB, t *model.Table) TableName {
-	return TableName{db.Database(t.Schema), t.StoredName()}
+	return TableName{db.DatabaseOf(t), t.StoredName()}
 }
 
 // StoredTable is a table or a view as the database's catalog describes it.

@@ -110,7 +110,7 @@ func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, 
 }
 
 func hasTable(ctx context.Context, db *engine.DB, t *model.Table) (bool, error) {
-	return finds(ctx, db, dialectOf(db).TableExists(db.Database(t.Schema), t.StoredName()))
+	return finds(ctx, db, dialectOf(db).TableExists(db.DatabaseOf(t), t.StoredName()))
 }
 
 func finds(ctx context.Context, db *engine.DB, p Probe) (bool, error) {

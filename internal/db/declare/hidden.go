@@ -13,14 +13,14 @@ import (
 // companion returns the hidden table that a table's DataJoint needs in its schema, and the rows that it needs there.
 func companion(db *engine.DB, t *model.Table) (hidden *model.Table, rows []map[string]value.Value) {
 	if t.DataJoint == model.DataJoint014 {
-		return logTable(db, t.Schema), nil
+		return logTable(db, t), nil
 	}
-	return lineageTable(t.Schema), lineage(db, t)
+	return lineageTable(t), lineage(db, t)
 }
 
 // logTable is where DataJoint 0.14 notes each delete. It would declare the table
 // inside the delete's transaction, which it refuses to do, so it cannot delete without one.
-func logTable(db *engine.DB, schema string) *model.Table {
+func logTable(db *engine.DB, beside *model.Table) *model.Table {
 	const text = `id : int unsigned auto_increment # event order id
 		---
 		timestamp = CURRENT_TIMESTAMP : timestamp # event timestamp
@@ -29,14 +29,14 @@ func logTable(db *engine.DB, schema string) *model.Table {
 		host = '' : varchar(255) # system hostname
 		event = '' : varchar(255) # event message`
 	// The text is constant and sound, and no definition could give the name.
-	t, _ := definition.Restore(definition.Draft{Schema: schema, Name: "Log", DataJoint: model.DataJoint014, Text: diag.Text{Value: text}})
-	t.Name, t.Comment = "~log", "event logging table for `"+db.Database(schema)+"`"
+	t, _ := definition.Restore(definition.Draft{Schema: beside.Schema, Name: "Log", DataJoint: model.DataJoint014, Text: diag.Text{Value: text}})
+	t.Name, t.Unprefixed, t.Comment = "~log", beside.Unprefixed, "event logging table for `"+db.DatabaseOf(beside)+"`"
 	return t
 }
 
 // lineageTable is where DataJoint for Python looks up the origin of attributes.
-func lineageTable(schema string) *model.Table {
-	t := &model.Table{Schema: schema, Name: "~lineage"}
+func lineageTable(beside *model.Table) *model.Table {
+	t := &model.Table{Schema: beside.Schema, Unprefixed: beside.Unprefixed, Name: "~lineage"}
 	add := func(name string, size int, key bool, comment string) {
 		a := &model.Attribute{Name: name, Key: key, Comment: comment, Table: t}
 		a.Origin, a.Type = a, model.Type{Kind: value.String, Base: "varchar", Size: size, Declared: fmt.Sprintf("varchar(%d)", size)}
@@ -56,7 +56,7 @@ func lineage(db *engine.DB, t *model.Table) []map[string]value.Value {
 			rows = append(rows, map[string]value.Value{
 				"table_name":     value.OfString(t.StoredName()),
 				"attribute_name": value.OfString(a.Name),
-				"lineage":        value.OfString(db.Database(origin.Table.Schema) + "." + origin.Table.StoredName() + "." + origin.Name),
+				"lineage":        value.OfString(db.DatabaseOf(origin.Table) + "." + origin.Table.StoredName() + "." + origin.Name),
 			})
 		}
 	}

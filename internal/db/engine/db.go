@@ -163,14 +163,22 @@ func (db *DB) Database(schema string) string {
 	return db.options.Prefix + schema
 }
 
+// DatabaseOf returns the name that a table's schema has in the database. Unlike Database, it knows of "prefix: false".
+func (db *DB) DatabaseOf(t *model.Table) string {
+	if _, mapped := db.options.Databases[t.Schema]; t.Unprefixed && !mapped {
+		return t.Schema
+	}
+	return db.Database(t.Schema)
+}
+
 // Table returns the quoted name of a table.
 func (db *DB) Table(t *model.Table) string {
-	return db.dialect.Table(db.Database(t.Schema), t.StoredName())
+	return db.dialect.Table(db.DatabaseOf(t), t.StoredName())
 }
 
 // Target returns what the SQL compiler needs to know of the handle.
 func (db *DB) Target() sqlgen.Target {
-	return sqlgen.Target{Dialect: db.dialect, Database: db.Database}
+	return sqlgen.Target{Dialect: db.dialect, Database: db.DatabaseOf}
 }
 
 // Exclusive reports whether only the engine's own code can touch the handle's connection

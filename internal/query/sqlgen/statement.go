@@ -19,7 +19,7 @@ var errTooManyParams = fmt.Errorf("%w: it has more values than the server takes 
 type Target struct {
 	Dialect Dialect
 	// Database gives the name that a schema has on the server.
-	Database func(schema string) string
+	Database func(t *model.Table) string
 }
 
 // Statement is compiled SQL. Goroutines may share it.

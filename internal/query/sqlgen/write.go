@@ -45,7 +45,7 @@ func (t Target) Delete(table *model.Table, cond *expr.Expr) (*Statement, error) 
 }
 
 func (c *compiler) tableName(t *model.Table) string {
-	return c.Dialect.Table(c.Database(t.Schema), t.StoredName())
+	return c.Dialect.Table(c.Database(t), t.StoredName())
 }
 
 // bareWhere names the table in full, since MariaDB's DELETE takes no alias.

@@ -31,6 +31,7 @@ type Draft struct {
 	Schema, Name string // Name is Session, or Session.Note for a part
 	Tier         model.Tier
 	DataJoint    model.Version
+	Unprefixed   bool
 	Text         diag.Text
 	Contents     []DraftRow
 	Pos          diag.Pos

@@ -17,7 +17,7 @@ import (
 func Resolve(d Draft, def *Definition, parent func(reference string) (*model.Table, error)) (*model.Table, diag.List) {
 	r := resolver{
 		draft: d, def: def, parent: parent,
-		table: &model.Table{Schema: d.Schema, Name: d.Name, Tier: d.Tier, DataJoint: d.DataJoint, Comment: def.Comment, Pos: d.Pos},
+		table: &model.Table{Schema: d.Schema, Name: d.Name, Tier: d.Tier, DataJoint: d.DataJoint, Unprefixed: d.Unprefixed, Comment: def.Comment, Pos: d.Pos},
 	}
 	r.identity()
 	for _, line := range def.Lines {

@@ -19,6 +19,7 @@ type Pipeline struct {
 type Schema struct {
 	Name        string
 	DataJoint   Version
+	Unprefixed  bool          // its name is whole, so a connection's prefix does not go before it
 	Tables      []*Table      // by name, parts too
 	Queries     []*NamedQuery // by name
 	Collections *Collections  // nil where the schema names none
@@ -50,6 +51,7 @@ type Table struct {
 	Name        string // Session, or Session.Note for a part
 	Tier        Tier
 	DataJoint   Version // that of its schema
+	Unprefixed  bool    // as its schema is
 	Master      *Table  // of a part
 	Comment     string
 	Attributes  []*Attribute // the key first

@@ -32,7 +32,7 @@ func (d Dialect) BeforeDDL() []string {
 // CreateTable returns the steps that create a table. It takes the character set of its
 // database, as DataJoint's do, since a foreign key needs the same one at both ends.
 func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, error) {
-	schema := db.Database(t.Schema)
+	schema := db.DatabaseOf(t)
 	if utf8.RuneCountInString(schema) > longestName {
 		return nil, fmt.Errorf("the name %q is longer than MySQL's %d characters", schema, longestName)
 	}

@@ -35,7 +35,7 @@ func (Dialect) BeforeDDL() []string {
 
 // CreateTable returns the steps that create a table.
 func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, error) {
-	schema := db.Database(t.Schema)
+	schema := db.DatabaseOf(t)
 	for _, name := range append(model.Names(t.Attributes), schema, t.StoredName()) {
 		if len(name) > longestName {
 			return nil, fmt.Errorf("the name %q is longer than PostgreSQL's %d bytes", name, longestName)
@@ -50,7 +50,7 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 		typeName := columnType(a)
 		if hasEnumType(a.Type) {
 			var step declare.Step
-			typeName, step = d.enumType(db.Database(a.Origin.Table.Schema), a.Type.Members)
+			typeName, step = d.enumType(db.DatabaseOf(a.Origin.Table), a.Type.Members)
 			steps = append(steps, step)
 		}
 		lines = append(lines, d.column(a, typeName))
@@ -96,7 +96,7 @@ func (d Dialect) indexes(db *engine.DB, t *model.Table) (steps []declare.Step) {
 		name = name[:min(len(name), longestName)]
 		step := declare.Step{SQL: create + on}
 		if !taken[name] {
-			step = declare.Step{SQL: create + d.Quote(name) + " " + on, Unless: d.TableExists(db.Database(t.Schema), name), Instead: step.SQL}
+			step = declare.Step{SQL: create + d.Quote(name) + " " + on, Unless: d.TableExists(db.DatabaseOf(t), name), Instead: step.SQL}
 		}
 		taken[name], steps = true, append(steps, step)
 	}

@@ -60,7 +60,7 @@ func (d Dialect) createIndex(db *engine.DB, t *model.Table, index model.Index) s
 		kind = "UNIQUE INDEX"
 	}
 	name := fmt.Sprintf("%s %s(%s)", t.StoredName(), strings.ToLower(kind), strings.Join(index.Attributes, ","))
-	return fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s %s", kind, d.Table(db.Database(t.Schema), name), db.Table(t), sqlgen.List(d, index.Attributes))
+	return fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s %s", kind, d.Table(db.DatabaseOf(t), name), db.Table(t), sqlgen.List(d, index.Attributes))
 }
 
 var oneLine = strings.NewReplacer("\n", " ", "\r", " ", "\x00", " ")

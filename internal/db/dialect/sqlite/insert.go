@@ -28,7 +28,7 @@ func (d Dialect) PlanKeys(ctx context.Context, tx *engine.DB, a *model.Attribute
 	var args []any
 	if isRowID(a) {
 		highest += ", coalesce((SELECT seq FROM sqlite_sequence WHERE name = ?), 0)"
-		args = []any{storedName(tx.Database(a.Table.Schema), a.Table.StoredName())}
+		args = []any{storedName(tx.DatabaseOf(a.Table), a.Table.StoredName())}
 	}
 	var last uint64
 	if err := tx.QueryRow(ctx, "SELECT max(0, "+highest+")", args, &last); err != nil {
