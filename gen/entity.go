@@ -114,7 +114,22 @@ func (w *writer) queryValue(e *entity) {
 		w.queryFunction(e)
 		w.Line()
 	}
-	w.define(e, "QueryDef", stringsField("Params", params), keyed("Text", multiline(q.Query.Value)))
+	w.define(e, "NamedDef", stringsField("Params", params), keyed("Text", multiline(q.Query.Value)), languages(e))
+}
+
+// languages names the parsers that a named query needs, so that a program links no other.
+func languages(e *entity) jen.Code {
+	var names []jen.Code
+	if e.languages.PyTables != nil {
+		names = append(names, jen.Qual(implPath, "PyTables"))
+	}
+	if e.languages.Butler != nil {
+		names = append(names, jen.Qual(implPath, "Butler"))
+	}
+	if len(names) == 0 {
+		return jen.Null()
+	}
+	return keyed("Languages", jen.Index().Qual(implPath, "Language").Values(names...))
 }
 
 func (w *writer) queryFunction(e *entity) {

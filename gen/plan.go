@@ -29,11 +29,12 @@ type goPackage struct {
 
 // entity is a table or a named query.
 type entity struct {
-	pkg   *goPackage
-	table *model.Table
-	query *model.NamedQuery
-	node  *algebra.Node
-	uses  []*entity // parents and the master, or what the query names
+	pkg       *goPackage
+	table     *model.Table
+	query     *model.NamedQuery
+	node      *algebra.Node
+	uses      []*entity       // parents and the master, or what the query names
+	languages query.Languages // those that the query needs
 
 	name, row, key, holder   string // the value, and its three types
 	linksType, secondaryType string // of the fields To and Secondary, where it has them
@@ -114,6 +115,7 @@ func (p *plan) connect(e *entity, catalog *query.Catalog) {
 			p.faults = append(p.faults, e.query.Query.Place(err))
 			return
 		}
+		e.languages = catalog.LanguagesOf(e.query)
 	}
 	for _, t := range tables {
 		if t != nil && !slices.Contains(e.uses, p.tables[t]) {

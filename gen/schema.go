@@ -10,16 +10,8 @@ import (
 	"github.com/djgen/djgen/templates"
 )
 
-// formatGuard names a constant of djimpl, which a runtime that cannot read the schema's code lacks.
-func formatGuard(s *model.Schema) string {
-	namesStorage := func(a *model.Attribute) bool { return a.Type.Codec != "" }
-	for _, t := range s.Tables {
-		if t.DataJoint != model.Unstated || t.Unprefixed || slices.ContainsFunc(t.Attributes, namesStorage) {
-			return "Format2IfUndefinedRegenerateWithDjgenGenerate"
-		}
-	}
-	return "Format1IfUndefinedRegenerateWithDjgenGenerate"
-}
+// formatGuard is a constant of djimpl. A runtime that cannot read what we write lacks it.
+const formatGuard = "Format2IfUndefinedRegenerateWithDjgenGenerate"
 
 func (w *writer) schemaFile() *jen.File {
 	s := w.pkg.schema
@@ -27,7 +19,7 @@ func (w *writer) schemaFile() *jen.File {
 		w.PackageComment(strings.TrimSpace("// " + line))
 	}
 	w.doc("If this does not compile, the code does not fit the runtime: regenerate it with go generate.", "")
-	w.Const().Id("_").Op("=").Qual(implPath, formatGuard(s))
+	w.Const().Id("_").Op("=").Qual(implPath, formatGuard)
 	fields := []jen.Code{keyed("Name", jen.Lit(s.Name)), w.imports(), keyed("Defs", jen.Id("defsInOrder"))}
 	if c := s.Collections; c != nil {
 		fields = append(fields,

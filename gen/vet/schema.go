@@ -21,7 +21,7 @@ type schema struct {
 	Enums    map[string]attribute // from a named type to an attribute that has it
 }
 
-// definition is a djimpl.TableDef, or with Text a djimpl.QueryDef.
+// definition is a djimpl.TableDef, or with Text a named query's.
 type definition struct {
 	Name, Tier, Definition, Text string
 	Uses, Params                 []string

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/lang/butler"
+	"github.com/djgen/djgen/internal/lang/pytables"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/query"
@@ -23,14 +26,14 @@ import (
 // it does not compile against a runtime that lacks the format, and the message says what to do.
 const Format1IfUndefinedRegenerateWithDjgenGenerate = true
 
-// Format2IfUndefinedRegenerateWithDjgenGenerate is named by generated code that says which DataJoint
-// a table is for, that its schema takes no prefix, or what a codec is stored as.
+// Format2IfUndefinedRegenerateWithDjgenGenerate is the same for format 2. It can say which DataJoint a table
+// is for, that a schema takes no prefix, what a codec is stored as, and which languages a named query needs.
 const Format2IfUndefinedRegenerateWithDjgenGenerate = true
 
 // IsTable is embedded in the value of a table.
 type IsTable = typed.IsTable
 
-// Def is a *TableDef or a *QueryDef. Both are static data, which is cheap to compile.
+// Def is a *TableDef, a *NamedDef or a *QueryDef. All are static data, which is cheap to compile.
 type Def interface {
 	define(known entities) (e *typed.Entity, generated any)
 }
@@ -96,7 +99,7 @@ func (def *TableDef) define(known entities) (*typed.Entity, any) {
 	return &typed.Entity{Name: def.Name, Table: t, Err: stale(err)}, def.Value
 }
 
-// QueryDef is the definition of a named query.
+// QueryDef is the NamedDef of format 1, which does not say what its text needs, and so links every language.
 type QueryDef struct {
 	Value  any      // as in TableDef
 	Name   string   // schema.Name
@@ -106,6 +109,30 @@ type QueryDef struct {
 }
 
 func (def *QueryDef) define(known entities) (*typed.Entity, any) {
+	named := NamedDef{Value: def.Value, Name: def.Name, Params: def.Params, Uses: def.Uses, Text: def.Text, Languages: []Language{PyTables, Butler}}
+	return named.define(known)
+}
+
+// NamedDef is the definition of a named query.
+type NamedDef struct {
+	Value     any      // as in TableDef
+	Name      string   // schema.Name
+	Params    []string // each as "name type"
+	Uses      []string // the tables and named queries that the text names
+	Text      string
+	Languages []Language // those of the text, and of the named queries under it
+}
+
+// Language is PyTables or Butler. A program links the parser only if it names one.
+type Language func(*query.Languages)
+
+// PyTables is the Language of pytables("…").
+func PyTables(l *query.Languages) { l.PyTables = pytables.Parse }
+
+// Butler is the Language of butler("…").
+func Butler(l *query.Languages) { l.Butler = butler.Parse }
+
+func (def *NamedDef) define(known entities) (*typed.Entity, any) {
 	q := &model.NamedQuery{Query: diag.NewText(def.Name, def.Text)}
 	q.Schema, q.Name, _ = strings.Cut(def.Name, ".")
 	uses, err := known.find(def.Uses)
@@ -118,7 +145,11 @@ func (def *QueryDef) define(known entities) (*typed.Entity, any) {
 		t, _, err := model.ParseType(spelling)
 		q.Params, e.Err = append(q.Params, model.Param{Name: name, Type: t}), cmp.Or(e.Err, stale(err))
 	}
-	e.Evaluate = func(params algebra.Params) (*algebra.Node, error) { return e.Uses.Evaluate(q, params) }
+	var languages query.Languages
+	for _, add := range def.Languages {
+		add(&languages)
+	}
+	e.Evaluate = func(params algebra.Params) (*algebra.Node, error) { return e.Uses.EvaluateIn(languages, q, params) }
 	return e, def.Value
 }
 

@@ -16,7 +16,7 @@ func FastTrials(maxRT float64) *FastTrialsQuery {
 
 var queryFastTrials = &FastTrialsQuery{}
 
-var defFastTrials = djimpl.QueryDef{
+var defFastTrials = djimpl.NamedDef{
 	Value:  queryFastTrials,
 	Name:   "behavior.FastTrials",
 	Uses:   []string{"behavior.Session", "behavior.Trial"},

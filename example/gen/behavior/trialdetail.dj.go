@@ -12,7 +12,7 @@ import (
 // TrialDetail is the named query behavior.TrialDetail: Each trial with its session and the species.
 var TrialDetail = &TrialDetailQuery{}
 
-var defTrialDetail = djimpl.QueryDef{
+var defTrialDetail = djimpl.NamedDef{
 	Value: TrialDetail,
 	Name:  "behavior.TrialDetail",
 	Uses:  []string{"behavior.Trial", "behavior.Session", "colony.Subject"},

@@ -39,15 +39,15 @@ func parse(literal string) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, err
 	}
-	f, known := formats[formatName]
+	f, known := formats.Get()[formatName]
 	if !known {
-		return time.Time{}, unknown("format", formatName, slices.Sorted(maps.Keys(formats)))
+		return time.Time{}, unknown("format", formatName, slices.Sorted(maps.Keys(formats.Get())))
 	}
 	switch {
 	case scaleName == "ut1" || scaleName == "local":
 		return time.Time{}, fmt.Errorf("the scale %s needs data that is not built in; use utc or tai", scaleName)
-	case scaleName != "" && scales[scaleName] == nil:
-		return time.Time{}, unknown("scale", scaleName, slices.Sorted(maps.Keys(scales)))
+	case scaleName != "" && scales.Get()[scaleName] == nil:
+		return time.Time{}, unknown("scale", scaleName, slices.Sorted(maps.Keys(scales.Get())))
 	case scaleName == "" || f.fixed:
 		scaleName = f.scale
 	}
@@ -58,7 +58,7 @@ func parse(literal string) (time.Time, error) {
 	if !inRange(seconds) {
 		return time.Time{}, errOutOfRange
 	}
-	return instant(scales[scaleName](seconds))
+	return instant(scales.Get()[scaleName](seconds))
 }
 
 func unknown(what, name string, names []string) error {

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/value"
 )
 
@@ -25,25 +27,27 @@ const (
 	clockPattern = `(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d*)?))?`
 )
 
-var formats = map[string]format{
-	"iso":  {calendar(datePattern+`(?: `+clockPattern+`)?`, "2020-03-30 12:20:33"), "utc", false},
-	"isot": {calendar(datePattern+`(?:T`+clockPattern+`)?`, "2020-03-30T12:20:33"), "utc", false},
-	"fits": {calendar(`(\d{4}|[+-]\d{5})-(\d\d)-(\d\d)(?:T`+clockPattern+`)?`, "+02020-03-30T12:20:33"), "utc", false},
-	"yday": {calendar(`(\d{4}):()(\d{1,3})(?::`+clockPattern+`)?`, "2020:090:12:20:33"), "utc", false},
+var formats = static.Lazy[map[string]format]{Make: func() map[string]format {
+	return map[string]format{
+		"iso":  {calendar(datePattern+`(?: `+clockPattern+`)?`, "2020-03-30 12:20:33"), "utc", false},
+		"isot": {calendar(datePattern+`(?:T`+clockPattern+`)?`, "2020-03-30T12:20:33"), "utc", false},
+		"fits": {calendar(`(\d{4}|[+-]\d{5})-(\d\d)-(\d\d)(?:T`+clockPattern+`)?`, "+02020-03-30T12:20:33"), "utc", false},
+		"yday": {calendar(`(\d{4}):()(\d{1,3})(?::`+clockPattern+`)?`, "2020:090:12:20:33"), "utc", false},
 
-	"mjd":         {number("", fromMJD), "tai", false},
-	"jd":          {number("", fromJD), "tai", false},
-	"decimalyear": {number("", fromDecimalYear), "tai", false},
-	"jyear":       {number("", fromJulianYear), "tai", false},
-	"byear":       {number("", fromBesselianYear), "tai", false},
-	"jyear_str":   {number("J", fromJulianYear), "tai", false},
-	"byear_str":   {number("B", fromBesselianYear), "tai", false},
+		"mjd":         {number("", fromMJD), "tai", false},
+		"jd":          {number("", fromJD), "tai", false},
+		"decimalyear": {number("", fromDecimalYear), "tai", false},
+		"jyear":       {number("", fromJulianYear), "tai", false},
+		"byear":       {number("", fromBesselianYear), "tai", false},
+		"jyear_str":   {number("J", fromJulianYear), "tai", false},
+		"byear_str":   {number("B", fromBesselianYear), "tai", false},
 
-	"unix":     {number("", since(1970, 1, 0)), "utc", true},
-	"unix_tai": {number("", since(1970, 1, 0)), "tai", true},
-	"cxcsec":   {number("", since(1998, 1, 0)), "tt", true},
-	"gps":      {number("", since(1980, 6, 19)), "tai", true},
-}
+		"unix":     {number("", since(1970, 1, 0)), "utc", true},
+		"unix_tai": {number("", since(1970, 1, 0)), "tai", true},
+		"cxcsec":   {number("", since(1998, 1, 0)), "tt", true},
+		"gps":      {number("", since(1980, 6, 19)), "tai", true},
+	}
+}}
 
 // calendar reads a format whose pattern captures the year, month, day, hour, minute and second.
 // Without a month, the day is that of the year.

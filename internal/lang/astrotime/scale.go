@@ -5,17 +5,21 @@ import (
 	"math/big"
 	"slices"
 	"time"
+
+	"github.com/djgen/djgen/internal/base/static"
 )
 
 // scales convert a time on each scale to UTC.
-var scales = map[string]func(*big.Rat) *big.Rat{
-	"utc": func(t *big.Rat) *big.Rat { return t },
-	"tai": fromTAI,
-	"tt":  fromTT,
-	"tcg": func(t *big.Rat) *big.Rat { return fromTT(slowed(t, "6.969290134e-10")) },
-	"tdb": fromTDB,
-	"tcb": func(t *big.Rat) *big.Rat { return fromTDB(sum(slowed(t, "1.550519768e-8"), exactly("-6.55e-5"))) },
-}
+var scales = static.Lazy[map[string]func(*big.Rat) *big.Rat]{Make: func() map[string]func(*big.Rat) *big.Rat {
+	return map[string]func(*big.Rat) *big.Rat{
+		"utc": func(t *big.Rat) *big.Rat { return t },
+		"tai": fromTAI,
+		"tt":  fromTT,
+		"tcg": func(t *big.Rat) *big.Rat { return fromTT(slowed(t, "6.969290134e-10")) },
+		"tdb": fromTDB,
+		"tcb": func(t *big.Rat) *big.Rat { return fromTDB(sum(slowed(t, "1.550519768e-8"), exactly("-6.55e-5"))) },
+	}
+}}
 
 const ttAheadOfTAI = "32.184"
 

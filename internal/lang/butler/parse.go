@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/astrotime"
@@ -70,10 +72,10 @@ func (p *parser) placed(offset int, e *expr.Expr) *expr.Expr {
 }
 
 // sqlAdvice is for the parts of SQL that the language lacks.
-var sqlAdvice = map[string]string{
-	"BETWEEN": `; write "x >= 1 AND x <= 5", or for integers "x IN (1..5)"`,
-	"IS":      "; a Butler expression has no IS NULL, but a SQL condition has",
-	"LIKE":    "; a Butler expression has no LIKE, but a SQL condition has",
+var sqlAdvice = static.Map[string]{
+	{"BETWEEN", `; write "x >= 1 AND x <= 5", or for integers "x IN (1..5)"`},
+	{"IS", "; a Butler expression has no IS NULL, but a SQL condition has"},
+	{"LIKE", "; a Butler expression has no LIKE, but a SQL condition has"},
 }
 
 func (p *parser) unexpected(want string) *expr.Expr {
@@ -84,7 +86,7 @@ func (p *parser) unexpected(want string) *expr.Expr {
 		return p.failf(p.tok.from, `a range is two integers, and stands only inside IN, as in "x IN (1..5)"`)
 	}
 	found := p.text[p.tok.from:p.tok.to]
-	return p.failf(p.tok.from, "expected %s, found %s%s", want, diag.Quote(found), sqlAdvice[strings.ToUpper(found)])
+	return p.failf(p.tok.from, "expected %s, found %s%s", want, diag.Quote(found), sqlAdvice.Get(strings.ToUpper(found)))
 }
 
 func (p *parser) is(symbols ...string) bool {
@@ -164,11 +166,11 @@ func (p *parser) not() *expr.Expr {
 	return p.placed(op.from, expr.Not(p.condition(at, p.nested(&p.operators, op.from, p.not))))
 }
 
-var comparisons = map[string]expr.Op{
-	"=": expr.OpEq, "!=": expr.OpNe, "<": expr.OpLt, "<=": expr.OpLe, ">": expr.OpGt, ">=": expr.OpGe,
+var comparisons = static.Map[expr.Op]{
+	{"=", expr.OpEq}, {"!=", expr.OpNe}, {"<", expr.OpLt}, {"<=", expr.OpLe}, {">", expr.OpGt}, {">=", expr.OpGe},
 }
 
-func (p *parser) compares() bool { return p.tok.kind == tokSymbol && comparisons[p.tok.text] != "" }
+func (p *parser) compares() bool { return p.tok.kind == tokSymbol && comparisons.Get(p.tok.text) != "" }
 
 // comparison = sum [("=" | "!=" | "<" | "<=" | ">" | ">=") sum | ["NOT"] "IN" list]
 func (p *parser) comparison() *expr.Expr {
@@ -191,14 +193,14 @@ func (p *parser) comparison() *expr.Expr {
 		p.sum()
 		return p.failf(second.from, "comparisons do not chain: write %s", diag.Quote(first+" AND "+p.text[middle:p.lastEnd]))
 	}
-	if comparisons[op.text].Orders() && (left.Type.Kind == value.Bool || right.Type.Kind == value.Bool) {
+	if comparisons.Get(op.text).Orders() && (left.Type.Kind == value.Bool || right.Type.Kind == value.Bool) {
 		return p.failf(op.from, `a bool has no order, so it takes only "=" and "!="`)
 	}
-	return p.placed(op.from, expr.Compare(comparisons[op.text], left, right))
+	return p.placed(op.from, expr.Compare(comparisons.Get(op.text), left, right))
 }
 
-var arithmetic = map[string]func(a, b *expr.Expr) *expr.Expr{
-	"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "%": expr.Mod,
+var arithmetic = static.Map[func(a, b *expr.Expr) *expr.Expr]{
+	{"+", expr.Add}, {"-", expr.Sub}, {"*", expr.Mul}, {"/", expr.Div}, {"%", expr.Mod},
 }
 
 // sum = product {("+" | "-") product}
@@ -211,7 +213,7 @@ func (p *parser) run(operand func() *expr.Expr, symbols ...string) *expr.Expr {
 	e := operand()
 	for p.is(symbols...) {
 		op := p.take()
-		e = p.placed(op.from, arithmetic[op.text](p.number(op, e), p.number(op, operand())))
+		e = p.placed(op.from, arithmetic.Get(op.text)(p.number(op, e), p.number(op, operand())))
 	}
 	return e
 }

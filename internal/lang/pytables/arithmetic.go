@@ -3,6 +3,8 @@ package pytables
 import (
 	"math"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
@@ -13,14 +15,16 @@ type operator struct {
 	complex func(c care, z, w pair) pair
 }
 
-var operators = map[string]func(a, b operand) operand{
-	"+":  operator{exactAdd, care.add, care.addPairs}.apply,
-	"-":  operator{exactSub, care.sub, care.subPairs}.apply,
-	"*":  operator{exactMul, care.mul, care.mulPairs}.apply,
-	"%":  operator{exactMod, care.mod, nil}.apply,
-	"/":  divide,
-	"**": power,
-}
+var operators = static.Lazy[map[string]func(a, b operand) operand]{Make: func() map[string]func(a, b operand) operand {
+	return map[string]func(a, b operand) operand{
+		"+":  operator{exactAdd, care.add, care.addPairs}.apply,
+		"-":  operator{exactSub, care.sub, care.subPairs}.apply,
+		"*":  operator{exactMul, care.mul, care.mulPairs}.apply,
+		"%":  operator{exactMod, care.mod, nil}.apply,
+		"/":  divide,
+		"**": power,
+	}
+}}
 
 func (op operator) apply(a, b operand) operand {
 	a, b = a.meeting(b), b.meeting(a)

@@ -53,20 +53,22 @@ func complexPower(base, exponent operand) operand {
 	case isKnown && n == math.Trunc(n) && math.Abs(n) <= mostFactors:
 		product := c.repeated(z, int(math.Abs(n)))
 		if n < 0 {
-			product = c.divPairs(pair{one, zero}, product)
+			product = c.divPairs(pair{one(), zero()}, product)
 		}
 		return complexOperand(product, c.products)
 	}
-	isZero := func(z pair) *expr.Expr { return expr.And(holds(z.re, expr.OpEq, zero), holds(z.im, expr.OpEq, zero)) }
+	isZero := func(z pair) *expr.Expr {
+		return expr.And(holds(z.re, expr.OpEq, zero()), holds(z.im, expr.OpEq, zero()))
+	}
 	general := complexExp(careFor(exponent, exponent).mulPairs(w, complexLog(z)))
-	general = pickPair(expr.And(isZero(z), less(zero, w.re)), pair{zero, zero}, general)
-	return complexOperand(pickPair(isZero(w), pair{one, zero}, general), true)
+	general = pickPair(expr.And(isZero(z), less(zero(), w.re)), pair{zero(), zero()}, general)
+	return complexOperand(pickPair(isZero(w), pair{one(), zero()}, general), true)
 }
 
 func (c care) repeated(z pair, n int) pair {
 	switch n {
 	case 0:
-		return pair{one, zero}
+		return pair{one(), zero()}
 	case 1:
 		return z
 	}
@@ -92,7 +94,7 @@ func complexLog10(z pair) pair {
 }
 
 func complexLog1p(z pair) pair {
-	w := complexLog(pair{add(one, z.re), z.im})
+	w := complexLog(pair{add(one(), z.re), z.im})
 	small := half(log1p(add(twice(z.re), add(square(z.re), square(z.im)))))
 	w.re = pick(w.re, when(expr.And(within(z.re, 0.5), within(z.im, 0.5)), small))
 	return w
@@ -102,7 +104,7 @@ func complexSqrt(z pair) pair {
 	const offZero = 1e-300 // far below any root but 0
 	larger := sqrt(half(add(abs(z.re), hypot(z.re, z.im))))
 	smaller := careful.div(z.im, add(twice(larger), num(offZero)))
-	return pickPair(less(z.re, zero), pair{abs(smaller), mul(sign(z.im), larger)}, pair{larger, smaller})
+	return pickPair(less(z.re, zero()), pair{abs(smaller), mul(sign(z.im), larger)}, pair{larger, smaller})
 }
 
 func complexSinh(z pair) pair {
@@ -121,15 +123,15 @@ func complexTanh(z pair) pair {
 	a, b := z.re, z.im
 	scale, turn := add(square(sinh(a)), square(cos(b))), mul(sin(b), cos(b))
 	near := pair{div(mul(sinh(a), cosh(a)), scale), careful.div(turn, scale)}
-	decay := pick(mul(a, zero), when(within(a, vanishing), mul(num(4), exp(mul(abs(a), num(-2))))))
-	far := pair{add(div(a, abs(a)), mul(b, zero)), careful.mul(turn, decay)}
+	decay := pick(mul(a, zero()), when(within(a, vanishing), mul(num(4), exp(mul(abs(a), num(-2))))))
+	far := pair{add(div(a, abs(a)), mul(b, zero())), careful.mul(turn, decay)}
 	return pickPair(within(a, saturated), near, far)
 }
 
 // arcsineParts writes Kahan's formulas for the inverse sine and cosine in polar form, which repeats z least.
 // It returns the real part of sqrt(1 - z²), and the imaginary part of the inverse sine.
 func arcsineParts(z pair) (root, im *expr.Expr) {
-	right, left := sub(one, z.re), add(one, z.re)
+	right, left := sub(one(), z.re), add(one(), z.re)
 	size := mul(sqrt(roughHypot(right, z.im)), sqrt(roughHypot(left, z.im)))
 	alpha, beta := expr.Atan2(z.im, right), expr.Atan2(z.im, left)
 	root = mul(size, sin(half(sub(num(math.Pi), abs(sub(alpha, beta))))))
@@ -154,7 +156,7 @@ func complexArccosh(z pair) pair {
 // complexArctanh has ln(|1 + z| / |1 - z|) / 2 as its real part, in a form that does not cancel.
 func complexArctanh(z pair) pair {
 	a, b := z.re, z.im
-	far, near := roughHypot(add(one, abs(a)), b), roughHypot(sub(one, abs(a)), b)
+	far, near := roughHypot(add(one(), abs(a)), b), roughHypot(sub(one(), abs(a)), b)
 	re := half(arcsinh(twice(careful.div(careful.div(a, far), near))))
-	return pair{re, half(add(expr.Atan2(b, sub(one, a)), expr.Atan2(b, add(one, a))))}
+	return pair{re, half(add(expr.Atan2(b, sub(one(), a)), expr.Atan2(b, add(one(), a))))}
 }

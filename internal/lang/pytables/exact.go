@@ -116,7 +116,7 @@ func exactPower(base, exponent *expr.Expr) *expr.Expr {
 func boundedPower(base, exponent *expr.Expr) *expr.Expr {
 	const lnBound, offZero = 69.1, 1e-9
 	x, n := expr.ToFloat(base), expr.ToFloat(exponent)
-	fits := expr.And(holds(n, expr.OpGe, zero), less(mul(n, ln(add(abs(x), num(offZero)))), num(lnBound)))
+	fits := expr.And(holds(n, expr.OpGe, zero()), less(mul(n, ln(add(abs(x), num(offZero)))), num(lnBound)))
 	root := expr.Cast(expr.Unguarded(expr.OpPow, x, expr.Floor(half(n))), model.Int64)
 	odd := expr.If(expr.Compare(expr.OpEq, expr.Mod(exponent, expr.Int(2)), expr.Int(1)), base, expr.Int(1))
 	return expr.Guard(fits, expr.Mul(widenedMul(root, root), odd))

@@ -21,4 +21,4 @@ func Number(text string, scope algebra.Scope) (re, im *expr.Expr, err error) {
 }
 
 // Functions lists the names of all functions.
-func Functions() []string { return slices.Sorted(maps.Keys(functions)) }
+func Functions() []string { return slices.Sorted(maps.Keys(functions.Get())) }

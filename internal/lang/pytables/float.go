@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -13,20 +15,25 @@ import (
 // the SQL small. Functions are left to the server, so that sin(x) == sin(1.0) where x is 1.
 // Nothing here guards its arguments, except the methods of care.
 
-var (
-	nan  = expr.As(expr.Null(), model.Float64)
-	zero = expr.Float(0)
-	one  = expr.Float(1)
-	two  = expr.Float(2)
-)
+type literals struct{ nan, zero, one, two *expr.Expr }
+
+// common holds literals that many formulas share, so that each is compiled once for a statement.
+var common = static.Lazy[literals]{Make: func() literals {
+	return literals{expr.As(expr.Null(), model.Float64), expr.Float(0), expr.Float(1), expr.Float(2)}
+}}
+
+func nan() *expr.Expr  { return common.Get().nan }
+func zero() *expr.Expr { return common.Get().zero }
+func one() *expr.Expr  { return common.Get().one }
+func two() *expr.Expr  { return common.Get().two }
 
 // num is a literal. An infinity is NaN, and zero has no sign.
 func num(f float64) *expr.Expr {
 	switch {
 	case math.IsNaN(f) || math.IsInf(f, 0):
-		return nan
+		return nan()
 	case f == 0:
-		return zero
+		return zero()
 	}
 	return expr.Float(f)
 }
@@ -113,8 +120,8 @@ func div(a, b *expr.Expr) *expr.Expr {
 	return expr.Div(a, b)
 }
 
-func half(x *expr.Expr) *expr.Expr  { return div(x, two) }
-func twice(x *expr.Expr) *expr.Expr { return mul(x, two) }
+func half(x *expr.Expr) *expr.Expr  { return div(x, two()) }
+func twice(x *expr.Expr) *expr.Expr { return mul(x, two()) }
 
 func neg(x *expr.Expr) *expr.Expr {
 	if is(x, 0) {
@@ -134,7 +141,7 @@ func abs(x *expr.Expr) *expr.Expr {
 }
 
 // sign is -1 below zero, and else 1.
-func sign(x *expr.Expr) *expr.Expr { return pick(one, when(less(x, zero), num(-1))) }
+func sign(x *expr.Expr) *expr.Expr { return pick(one(), when(less(x, zero()), num(-1))) }
 
 // flush is x, except that it rounds a value below 1e-114 to a multiple of about 1e-146, whose square is not 0.
 func flush(x *expr.Expr) *expr.Expr {
@@ -147,7 +154,7 @@ func square(x *expr.Expr) *expr.Expr {
 	if f, ok := known(x); ok {
 		return num(f * f)
 	}
-	return expr.Unguarded(expr.OpPow, flush(x), two)
+	return expr.Unguarded(expr.OpPow, flush(x), two())
 }
 
 func sqrt(x *expr.Expr) *expr.Expr { return expr.Unguarded(expr.OpSqrt, x) }
@@ -209,7 +216,7 @@ func (c care) boundedSum(sum, a, b *expr.Expr) *expr.Expr {
 	if !c.sums || is(a, 0) || is(b, 0) {
 		return sum
 	}
-	return pick(nan, when(holds(abs(a), expr.OpLe, sub(num(math.MaxFloat64*(1-1e-15)), abs(b))), sum))
+	return pick(nan(), when(holds(abs(a), expr.OpLe, sub(num(math.MaxFloat64*(1-1e-15)), abs(b))), sum))
 }
 
 func (c care) mul(a, b *expr.Expr) *expr.Expr {
@@ -237,5 +244,5 @@ func lnSize(x *expr.Expr) *expr.Expr { return ln(add(abs(x), num(math.SmallestNo
 func gate(logarithm *expr.Expr) *expr.Expr {
 	const least, greatest = -742, 709
 	band := expr.Floor(div(sub(logarithm, num(least)), num(greatest-least)))
-	return sub(div(two, sub(one, band)), one)
+	return sub(div(two(), sub(one(), band)), one())
 }

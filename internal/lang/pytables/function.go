@@ -3,6 +3,8 @@ package pytables
 import (
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
@@ -68,40 +70,42 @@ func exponential(x operand) operand {
 	return complexOperand(complexExp(x.pair()), true)
 }
 
-var functions = map[string]function{
-	"sin":     elementary(sin, mirrored(complexSinh), wideIfComplex),
-	"cos":     elementary(cos, complexCos, wideIfComplex),
-	"tan":     elementary(tan, mirrored(complexTanh), wideIfComplex),
-	"arcsin":  elementary(guarded(expr.OpAsin), complexArcsin, mild),
-	"arccos":  elementary(guarded(expr.OpAcos), complexArccos, mild),
-	"arctan":  elementary(atan, mirrored(complexArctanh), mild),
-	"sinh":    elementary(sinh, complexSinh, wide),
-	"cosh":    elementary(cosh, complexCosh, wide),
-	"tanh":    elementary(tanh, complexTanh, wideIfComplex),
-	"arcsinh": elementary(arcsinh, mirrored(complexArcsin), mild),
-	"arccosh": elementary(arccosh, complexArccosh, mild),
-	"arctanh": elementary(arctanh, complexArctanh, mild),
-	"log":     elementary(guarded(expr.OpLn), complexLog, mild),
-	"log10":   elementary(guarded(expr.OpLog10), complexLog10, mild),
-	"log1p":   elementary(log1p, complexLog1p, mild),
-	"exp":     ofNumber(exponential),
-	"expm1":   elementary(expm1, complexExpm1, wide),
-	"sqrt":    elementary(guarded(expr.OpSqrt), complexSqrt, mild),
+var functions = static.Lazy[map[string]function]{Make: func() map[string]function {
+	return map[string]function{
+		"sin":     elementary(sin, mirrored(complexSinh), wideIfComplex),
+		"cos":     elementary(cos, complexCos, wideIfComplex),
+		"tan":     elementary(tan, mirrored(complexTanh), wideIfComplex),
+		"arcsin":  elementary(guarded(expr.OpAsin), complexArcsin, mild),
+		"arccos":  elementary(guarded(expr.OpAcos), complexArccos, mild),
+		"arctan":  elementary(atan, mirrored(complexArctanh), mild),
+		"sinh":    elementary(sinh, complexSinh, wide),
+		"cosh":    elementary(cosh, complexCosh, wide),
+		"tanh":    elementary(tanh, complexTanh, wideIfComplex),
+		"arcsinh": elementary(arcsinh, mirrored(complexArcsin), mild),
+		"arccosh": elementary(arccosh, complexArccosh, mild),
+		"arctanh": elementary(arctanh, complexArctanh, mild),
+		"log":     elementary(guarded(expr.OpLn), complexLog, mild),
+		"log10":   elementary(guarded(expr.OpLog10), complexLog10, mild),
+		"log1p":   elementary(log1p, complexLog1p, mild),
+		"exp":     ofNumber(exponential),
+		"expm1":   elementary(expm1, complexExpm1, wide),
+		"sqrt":    elementary(guarded(expr.OpSqrt), complexSqrt, mild),
 
-	"abs": ofNumber(func(x operand) operand {
-		if x.kind == complexKind {
-			return floatOperand(hypot(x.re, x.im), x.wide)
-		}
-		return x.mapped(abs)
-	}),
-	"real": ofNumber(func(x operand) operand { return floatOperand(x.pair().re, x.wide) }),
-	"imag": ofNumber(func(x operand) operand { return floatOperand(x.pair().im, x.wide) }),
+		"abs": ofNumber(func(x operand) operand {
+			if x.kind == complexKind {
+				return floatOperand(hypot(x.re, x.im), x.wide)
+			}
+			return x.mapped(abs)
+		}),
+		"real": ofNumber(func(x operand) operand { return floatOperand(x.pair().re, x.wide) }),
+		"imag": ofNumber(func(x operand) operand { return floatOperand(x.pair().im, x.wide) }),
 
-	"arctan2": {[]param{floatParam, floatParam}, func(a []operand) operand {
-		return floatOperand(expr.Atan2(a[0].float(), a[1].float()), a[0].wide || a[1].wide)
-	}},
-	"complex": {[]param{floatParam, floatParam}, func(a []operand) operand {
-		return complexOperand(pair{a[0].float(), a[1].float()}, a[0].wide || a[1].wide)
-	}},
-	"where": {[]param{boolParam, numberParam, numberParam}, func(a []operand) operand { return choose(a[0].re, a[1], a[2]) }},
-}
+		"arctan2": {[]param{floatParam, floatParam}, func(a []operand) operand {
+			return floatOperand(expr.Atan2(a[0].float(), a[1].float()), a[0].wide || a[1].wide)
+		}},
+		"complex": {[]param{floatParam, floatParam}, func(a []operand) operand {
+			return complexOperand(pair{a[0].float(), a[1].float()}, a[0].wide || a[1].wide)
+		}},
+		"where": {[]param{boolParam, numberParam, numberParam}, func(a []operand) operand { return choose(a[0].re, a[1], a[2]) }},
+	}
+}}

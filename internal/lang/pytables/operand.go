@@ -78,7 +78,7 @@ func (o operand) pair() pair {
 	if o.kind == complexKind {
 		return pair{o.re, o.im}
 	}
-	return pair{o.float(), zero}
+	return pair{o.float(), zero()}
 }
 
 func (o operand) typeName() string {

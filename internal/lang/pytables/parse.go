@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/python"
@@ -69,7 +71,7 @@ func (c *checker) failf(offset int, format string, args ...any) operand {
 	if c.fault == nil {
 		c.fault = diag.Faultf(offset, format, args...)
 	}
-	return floatOperand(nan, false)
+	return floatOperand(nan(), false)
 }
 
 // placed reports at offset what is wrong with an operand that was just built.
@@ -102,7 +104,7 @@ func (c *checker) describe(n python.Node, o operand) string {
 
 func (c *checker) check(n python.Node) operand {
 	if c.fault != nil {
-		return floatOperand(nan, false)
+		return floatOperand(nan(), false)
 	}
 	switch n := python.Unparen(n).(type) {
 	case *python.Name:
@@ -161,7 +163,7 @@ func (c *checker) number(n *python.Number) operand {
 	case n.Kind == python.Int:
 		return operandOf(expr.Number(n.Decimal())).asInteger()
 	case n.Kind == python.Imaginary:
-		return complexOperand(pair{zero, num(f)}, isExtreme(num(f)))
+		return complexOperand(pair{zero(), num(f)}, isExtreme(num(f)))
 	}
 	return operandOf(num(f))
 }
@@ -204,9 +206,9 @@ func (c *checker) logical(n *python.Binary) operand {
 func (c *checker) arithmetic(n *python.Binary) operand {
 	left := c.check(n.Operands[0])
 	for i, op := range n.Ops {
-		apply, known := operators[op.Text]
+		apply, known := operators.Get()[op.Text]
 		if !known {
-			return c.failf(op.Offset, "a PyTables condition has no operator %q%s", op.Text, operatorAdvice[op.Text])
+			return c.failf(op.Offset, "a PyTables condition has no operator %q%s", op.Text, operatorAdvice.Get(op.Text))
 		}
 		right := c.check(n.Operands[i+1])
 		switch {
@@ -232,15 +234,15 @@ func (c *checker) notNumber(op python.Op, n python.Node, x operand) operand {
 	return c.failf(op.Offset, "%q needs numbers, but %s%s", op.Text, c.describe(n, x), advice)
 }
 
-var comparisons = map[string]expr.Op{
-	"==": expr.OpEq, "!=": expr.OpNe, "<": expr.OpLt, "<=": expr.OpLe, ">": expr.OpGt, ">=": expr.OpGe,
+var comparisons = static.Map[expr.Op]{
+	{"==", expr.OpEq}, {"!=", expr.OpNe}, {"<", expr.OpLt}, {"<=", expr.OpLe}, {">", expr.OpGt}, {">=", expr.OpGe},
 }
 
 func (c *checker) comparison(n *python.Compare) operand {
 	if c.checkComparisonSpelling(n); c.fault != nil {
-		return floatOperand(nan, false)
+		return floatOperand(nan(), false)
 	}
-	at, op := n.Ops[0], comparisons[n.Ops[0].Text]
+	at, op := n.Ops[0], comparisons.Get(n.Ops[0].Text)
 	a, b := c.check(n.Operands[0]), c.check(n.Operands[1])
 	switch {
 	case !a.comparesWith(b):
@@ -262,7 +264,7 @@ func (c *checker) call(n *python.Call) operand {
 	if !named {
 		return c.foreign(n.Func)
 	}
-	f, known := functions[name.ID]
+	f, known := functions.Get()[name.ID]
 	switch {
 	case !known:
 		return c.failf(name.Pos(), "%w %s%s", expr.ErrUnknownFunction, diag.Quote(name.ID), functionAdvice(name.ID))

@@ -5,34 +5,36 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
 )
 
-var operatorAdvice = map[string]string{
-	"^":  `; a power is "**", and "!=" says that two bools differ`,
-	"//": `; a // b is (a - a % b) / b`,
+var operatorAdvice = static.Map[string]{
+	{"^", `; a power is "**", and "!=" says that two bools differ`},
+	{"//", `; a // b is (a - a % b) / b`},
 }
 
 // otherNames holds what C, SQL and Python's math module call the functions.
-var otherNames = map[string]string{
-	"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2",
-	"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh",
-	"ln": "log", "fabs": "abs", "absolute": "abs",
+var otherNames = static.Map[string]{
+	{"asin", "arcsin"}, {"acos", "arccos"}, {"atan", "arctan"}, {"atan2", "arctan2"},
+	{"asinh", "arcsinh"}, {"acosh", "arccosh"}, {"atanh", "arctanh"},
+	{"ln", "log"}, {"fabs", "abs"}, {"absolute", "abs"},
 }
 
 const nanAdvice = "x != x is true where x is NULL or NaN"
 
 func functionAdvice(name string) string {
 	switch {
-	case otherNames[name] != "":
-		return "; PyTables calls it " + otherNames[name]
+	case otherNames.Get(name) != "":
+		return "; PyTables calls it " + otherNames.Get(name)
 	case name == "isnan":
 		return "; " + nanAdvice
 	case name == "pow" || name == "power":
 		return `; a power is written "a ** b"`
 	}
-	return diag.Suggest(name, slices.Collect(maps.Keys(functions)))
+	return diag.Suggest(name, slices.Collect(maps.Keys(functions.Get())))
 }
 
 func (c *checker) misspelt(offset int, problem, right string) operand {
@@ -40,7 +42,7 @@ func (c *checker) misspelt(offset int, problem, right string) operand {
 }
 
 func (c *checker) unknown(n *python.Name, notAttribute error) operand {
-	if f, isFunction := functions[n.ID]; isFunction {
+	if f, isFunction := functions.Get()[n.ID]; isFunction {
 		return c.failf(n.Pos(), "%s is a function, called as %s", n.ID, f.signature(n.ID))
 	}
 	variables := append(slices.Collect(maps.Keys(c.scope.Params)), "True", "False")

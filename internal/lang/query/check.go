@@ -29,7 +29,7 @@ func Check(p *model.Pipeline) diag.List {
 }
 
 func (c *Catalog) check(q *model.NamedQuery) (found diag.List) {
-	r := c.reader(q, Slots(q), &calls{})
+	r := c.reader(q, Slots(q), newCalls())
 	r.Warn = func(offset int, message string) { found.Warnf(q.Query.Pos(offset), "%s", message) }
 	node, err := r.expand(q)
 	if err != nil {
@@ -47,7 +47,7 @@ func (c *Catalog) check(q *model.NamedQuery) (found diag.List) {
 func (c *Catalog) needs(q *model.NamedQuery, name string) bool {
 	params := Slots(q)
 	delete(params, name)
-	_, err := c.reader(q, params, &calls{}).expand(q)
+	_, err := c.reader(q, params, newCalls()).expand(q)
 	return err != nil
 }
 

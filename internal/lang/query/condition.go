@@ -4,8 +4,6 @@ import (
 	"fmt"
 
 	"github.com/djgen/djgen/internal/base/diag"
-	"github.com/djgen/djgen/internal/lang/butler"
-	"github.com/djgen/djgen/internal/lang/pytables"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/lang/sqltext"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -31,12 +29,14 @@ func (s *selection) add(term *expr.Expr, err error) error {
 // step returns the rows for an operator that builds on them, and bounds how many such follow each other.
 func (s *selection) step() (*algebra.Node, error) {
 	if s.steps++; s.steps > expr.MaxDepth {
-		return nil, errTooDeep
+		return nil, tooDeep()
 	}
 	return s.rows()
 }
 
-var errTooDeep = fmt.Errorf("%w: its operators are chained deeper than the limit of %d", expr.ErrTooLarge, expr.MaxDepth)
+func tooDeep() error {
+	return fmt.Errorf("%w: its operators are chained deeper than the limit of %d", expr.ErrTooLarge, expr.MaxDepth)
+}
 
 // rows applies the conditions.
 func (s *selection) rows() (q *algebra.Node, err error) {
@@ -174,22 +174,4 @@ func (r *reader) subset(s *selection, n python.Node) (*expr.Expr, error) {
 		return nil, err
 	}
 	return algebra.Among(q), nil
-}
-
-var languages = map[string]func(string, algebra.Scope) (*expr.Expr, error){"pytables": pytables.Parse, "butler": butler.Parse}
-
-// otherLanguage reads pytables("...", name=value) or butler("...", name=value).
-func (r *reader) otherLanguage(q *algebra.Node, name string, call *python.Call) (*expr.Expr, error) {
-	if len(call.Args) != 1 {
-		return nil, diag.Faultf(call.Pos(), "%s takes one string, and then values by name", name)
-	}
-	s, err := text(call.Args[0], "a condition in quotes")
-	if err != nil {
-		return nil, err
-	}
-	scope := r.scope(q)
-	if scope.Params, err = r.bindings(call.Keywords); err != nil {
-		return nil, err
-	}
-	return within(r, s, scope, languages[name])
 }

@@ -1,7 +1,6 @@
 package query
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -12,17 +11,17 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
-var methods = map[string]bool{"proj": true, "aggr": true, "join": true, "extend": true, "restrict": true}
+var methods = []string{"proj", "aggr", "join", "extend", "restrict"}
 
 // method reads receiver.name(...).
 func (r *reader) method(m *python.Attribute, call *python.Call) (*algebra.Node, error) {
 	name := m.Name.ID
-	if !methods[name] {
-		known := slices.Sorted(maps.Keys(methods))
+	if !slices.Contains(methods, name) {
+		known := slices.Sorted(slices.Values(methods))
 		return nil, diag.Faultf(m.Name.From, "unknown method %s: a query has %s", diag.Quote(name), strings.Join(known, ", "))
 	}
 	if r.methods++; r.methods > expr.MaxDepth {
-		return nil, diag.At(m.Name.From, errTooDeep)
+		return nil, diag.At(m.Name.From, tooDeep())
 	}
 	defer func() { r.methods-- }()
 	q, err := r.applyMethod(name, m.X, call)

@@ -29,6 +29,11 @@ func Slots(q *model.NamedQuery) algebra.Params {
 // Evaluate reads a named query with a value for each of its parameters: those of Slots, or
 // literals. The query need not be in c, which then resolves its text. An error is a *diag.Diagnostic.
 func (c *Catalog) Evaluate(q *model.NamedQuery, params algebra.Params) (*algebra.Node, error) {
+	return c.EvaluateIn(AllLanguages(), q, params)
+}
+
+// EvaluateIn is Evaluate with only some languages.
+func (c *Catalog) EvaluateIn(languages Languages, q *model.NamedQuery, params algebra.Params) (*algebra.Node, error) {
 	fitted := make(algebra.Params, len(q.Params))
 	for _, p := range q.Params {
 		e, err := fit(q, p, params.Scalar(p.Name))
@@ -37,12 +42,12 @@ func (c *Catalog) Evaluate(q *model.NamedQuery, params algebra.Params) (*algebra
 		}
 		fitted[p.Name] = algebra.Binding{Value: e}
 	}
-	return c.reader(q, fitted, &calls{}).expand(q)
+	return c.reader(q, fitted, &calls{languages: languages}).expand(q)
 }
 
 // Uses returns the tables and named queries that the text of q names, each once, in the order met.
 func (c *Catalog) Uses(q *model.NamedQuery) (tables []*model.Table, queries []*model.NamedQuery, err error) {
-	r := c.reader(q, Slots(q), &calls{})
+	r := c.reader(q, Slots(q), newCalls())
 	r.used = func(e *entry) {
 		if e.table != nil && !slices.Contains(tables, e.table) {
 			tables = append(tables, e.table)
@@ -65,10 +70,13 @@ func (c *Catalog) reader(q *model.NamedQuery, params algebra.Params, shared *cal
 
 // calls is what the readers of one text, and of the named queries under it, share.
 type calls struct {
-	stack []*model.NamedQuery
-	done  map[*model.NamedQuery]*algebra.Node // those without parameters
-	read  int                                 // bytes of text
+	languages Languages
+	stack     []*model.NamedQuery
+	done      map[*model.NamedQuery]*algebra.Node // those without parameters
+	read      int                                 // bytes of text
 }
+
+func newCalls() *calls { return &calls{languages: AllLanguages()} }
 
 // mostRead stops named queries that each use the next twice from taking for ever.
 const mostRead = 4 * diag.MaxText

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/python"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -79,7 +81,7 @@ func (r *reader) builtin(n python.Node) (string, *python.Call) {
 // named reads a table or a named query, with the arguments of call.
 func (r *reader) named(n python.Node, call *python.Call) (*algebra.Node, error) {
 	name := dotted(n)
-	if method, ok := n.(*python.Attribute); ok && methods[method.Name.ID] {
+	if method, ok := n.(*python.Attribute); ok && slices.Contains(methods, method.Name.ID) {
 		return nil, diag.Faultf(method.Name.From, "%s is a method: write .%[1]s(...)", method.Name.ID)
 	}
 	if name == "" {
@@ -160,19 +162,19 @@ func (r *reader) combine(s *selection, op python.Op, operand python.Node) error 
 	return err
 }
 
-var operatorAdvice = map[string]string{
-	"|":   "for either condition write a list, as in A & [c1, c2], and for a union A + B",
-	"or":  "for either condition write a list, as in A & [c1, c2]",
-	"and": "write A & c1 & c2",
-	"not": "write Not(c), or A - c",
-	"~":   "write Not(c), or A - c",
-	"-":   "write Not(c), or A - c",
-	"@":   "write A.join(B, semantic_check=False)",
-	"^":   "write A.restrict(B, semantic_check=False)",
+var operatorAdvice = static.Map[string]{
+	{"|", "for either condition write a list, as in A & [c1, c2], and for a union A + B"},
+	{"or", "for either condition write a list, as in A & [c1, c2]"},
+	{"and", "write A & c1 & c2"},
+	{"not", "write Not(c), or A - c"},
+	{"~", "write Not(c), or A - c"},
+	{"-", "write Not(c), or A - c"},
+	{"@", "write A.join(B, semantic_check=False)"},
+	{"^", "write A.restrict(B, semantic_check=False)"},
 }
 
 func unsupported(op python.Op) error {
-	advice := operatorAdvice[op.Text]
+	advice := operatorAdvice.Get(op.Text)
 	if advice == "" {
 		advice = "the operators between queries are & - * +"
 	}

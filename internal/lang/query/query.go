@@ -24,7 +24,7 @@ type Options struct {
 // Parse reads a query. An error is a *diag.Fault. Where the cause lies in
 // a named query, it wraps a *diag.Diagnostic with the place in that query.
 func (c *Catalog) Parse(text string, o Options) (*algebra.Node, error) {
-	r := reader{Options: o, catalog: c, calls: &calls{}}
+	r := reader{Options: o, catalog: c, calls: newCalls()}
 	return r.parse(text)
 }
 
@@ -35,7 +35,7 @@ func Restrict(q *algebra.Node, text string, o Options) (*algebra.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reader{Options: o, catalog: &Catalog{}, confined: true}
+	r := reader{Options: o, catalog: &Catalog{}, confined: true, calls: newCalls()}
 	return r.restricted(q, tree, true)
 }
 

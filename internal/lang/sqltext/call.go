@@ -4,33 +4,35 @@ import (
 	"errors"
 	"strconv"
 
+	"github.com/djgen/djgen/internal/base/static"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-var synonyms = map[string]string{"current_date": "curdate", "current_timestamp": "now"}
+var synonyms = static.Map[string]{{"current_date", "curdate"}, {"current_timestamp", "now"}}
 
 // instead says what to write for some of MySQL's functions that are not on the list.
-var instead = map[string]string{
-	"date_add":     "d + INTERVAL 1 DAY",
-	"date_sub":     "d - INTERVAL 1 DAY",
-	"convert":      "CAST(x AS type)",
-	"extract":      "year(d), month(d) and the like",
-	"isnull":       "x IS NULL",
-	"json_extract": "a path, as in params.rate",
-	"json_value":   "a path, as in params.rate",
+var instead = static.Map[string]{
+	{"date_add", "d + INTERVAL 1 DAY"},
+	{"date_sub", "d - INTERVAL 1 DAY"},
+	{"convert", "CAST(x AS type)"},
+	{"extract", "year(d), month(d) and the like"},
+	{"isnull", "x IS NULL"},
+	{"json_extract", "a path, as in params.rate"},
+	{"json_value", "a path, as in params.rate"},
 }
 
 // call = name "(" arguments ")"
 func (p *parser) call() *expr.Expr {
 	t := p.next()
 	name := p.written(t)
-	if synonym := synonyms[t.text]; synonym != "" {
+	if synonym := synonyms.Get(t.text); synonym != "" {
 		name = synonym
 	}
-	if advice := instead[t.text]; advice != "" && errors.Is(expr.Call(name).Err, expr.ErrUnknownFunction) {
+	if advice := instead.Get(t.text); advice != "" && errors.Is(expr.Call(name).Err, expr.ErrUnknownFunction) {
 		return p.failf(t.from, "%w %s: write %s", expr.ErrUnknownFunction, diag.Quote(name), advice)
 	}
 	open := p.open()

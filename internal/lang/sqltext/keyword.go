@@ -1,6 +1,7 @@
 package sqltext
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -10,10 +11,10 @@ import (
 // operand is due, it is an attribute, but for the few that atKeyword tells apart.
 
 // continuations are the keywords that follow an operand.
-var continuations = map[string]bool{
-	"and": true, "or": true, "xor": true, "is": true, "in": true, "between": true, "like": true, "escape": true,
-	"regexp": true, "rlike": true, "div": true, "mod": true, "when": true, "then": true, "else": true, "end": true,
-	"as": true, "from": true, "for": true, "separator": true, "asc": true, "desc": true,
+var continuations = []string{
+	"and", "or", "xor", "is", "in", "between", "like", "escape",
+	"regexp", "rlike", "div", "mod", "when", "then", "else", "end",
+	"as", "from", "for", "separator", "asc", "desc",
 }
 
 func (p *parser) heading() algebra.Heading {
@@ -53,7 +54,7 @@ func (p *parser) atKeyword(word string) bool {
 	case t.symbol() != word:
 		return false
 	case !p.namesAttribute(t):
-		return p.peek(1).kind != tokEnd && comparisons[after] == ""
+		return p.peek(1).kind != tokEnd && comparisons.Get(after) == ""
 	case (after == "-" || after == "+") && word == "interval":
 		return p.unitFollows(2)
 	case after == "-" || after == "+":
@@ -73,12 +74,12 @@ func (p *parser) startsOperand(ahead int) bool {
 	case t.kind != tokWord:
 		return t.kind != tokEnd && t.kind != tokPath
 	case t.text == "not":
-		return !continuations[after]
+		return !slices.Contains(continuations, after)
 	case t.text == "order" && after == "by":
 		return false
 	case t.text == "case" || t.text == "interval" || t.text == "mod" && p.peek(ahead+1).row:
 		return true
-	case continuations[t.text]:
+	case slices.Contains(continuations, t.text):
 		return p.spellsAttribute(t) && !p.startsValue(ahead+1)
 	}
 	return p.namesAttribute(t) || constant(t.text) != nil || after == "(" || p.peek(ahead+1).kind == tokString
@@ -92,7 +93,7 @@ func (p *parser) startsValue(ahead int) bool {
 	case tokOperator:
 		return t.text == "("
 	case tokWord:
-		return !continuations[t.text] && t.text != "not" && p.namesAttribute(t)
+		return !slices.Contains(continuations, t.text) && t.text != "not" && p.namesAttribute(t)
 	default:
 		return true
 	}
@@ -112,5 +113,5 @@ func (p *parser) unitFollows(ahead int) bool {
 		}
 	}
 	t := p.peek(ahead)
-	return t.kind == tokWord && !continuations[t.text] && t.text != "not" && t.text != "order"
+	return t.kind == tokWord && !slices.Contains(continuations, t.text) && t.text != "not" && t.text != "order"
 }

@@ -1,6 +1,7 @@
 package sqltext
 
 import (
+	"github.com/djgen/djgen/internal/base/static"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
 )
@@ -56,9 +57,9 @@ func (p *parser) prefixed(apply func(*expr.Expr) *expr.Expr, operand func() *exp
 	return p.check(from, apply(operand()))
 }
 
-var comparisons = map[string]expr.Op{
-	"=": expr.OpEq, "<>": expr.OpNe, "!=": expr.OpNe, "<=>": expr.OpSame,
-	"<": expr.OpLt, "<=": expr.OpLe, ">": expr.OpGt, ">=": expr.OpGe,
+var comparisons = static.Map[expr.Op]{
+	{"=", expr.OpEq}, {"<>", expr.OpNe}, {"!=", expr.OpNe}, {"<=>", expr.OpSame},
+	{"<", expr.OpLt}, {"<=", expr.OpLe}, {">", expr.OpGt}, {">=", expr.OpGe},
 }
 
 // comparison = predicate {operator predicate | "IS" test}
@@ -66,7 +67,7 @@ func (p *parser) comparison() *expr.Expr {
 	e := p.predicate()
 	for ordered := false; ; {
 		from := p.pos()
-		op, compares := comparisons[p.peek(0).symbol()]
+		op, compares := comparisons.Find(p.peek(0).symbol())
 		switch {
 		case compares:
 			if p.next(); ordered && op.Orders() {
@@ -158,14 +159,14 @@ func (p *parser) unit() string {
 	return p.next().text
 }
 
-var products = map[string]func(a, b *expr.Expr) *expr.Expr{
-	"*": expr.Mul, "/": expr.Div, "div": expr.IntDiv, "%": expr.Mod, "mod": expr.Mod,
+var products = static.Map[func(a, b *expr.Expr) *expr.Expr]{
+	{"*", expr.Mul}, {"/", expr.Div}, {"div", expr.IntDiv}, {"%", expr.Mod}, {"mod", expr.Mod},
 }
 
 // product = signed {("*" | "/" | "DIV" | "%" | "MOD") signed}
 func (p *parser) product() *expr.Expr {
 	for e := p.signed(); ; {
-		apply := products[p.peek(0).symbol()]
+		apply := products.Get(p.peek(0).symbol())
 		if apply == nil {
 			return e
 		}

@@ -86,7 +86,7 @@ func (p *parser) row() []*expr.Expr {
 // rowTest = ["NOT"] "IN" in | operator row
 func (p *parser) rowTest(left []*expr.Expr) *expr.Expr {
 	from := p.pos()
-	if op, compares := comparisons[p.peek(0).symbol()]; compares {
+	if op, compares := comparisons.Find(p.peek(0).symbol()); compares {
 		p.next()
 		return p.check(from, compareRows(op, left, p.row()))
 	}

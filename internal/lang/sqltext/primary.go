@@ -1,6 +1,7 @@
 package sqltext
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/value"
@@ -43,8 +44,18 @@ func (p *parser) stringLiteral() *expr.Expr {
 	return p.check(from, expr.String(strings.Join(parts, "")))
 }
 
-// literalTypes are the words that give a type to the string after them.
-var literalTypes = map[string]model.Type{"date": model.Date, "timestamp": model.DateTime, "time": model.Widest(value.Duration)}
+// literalType gives the type that a word before a string names, as in DATE '2024-01-05'.
+func literalType(word string) (t model.Type, ok bool) {
+	switch word {
+	case "date":
+		return model.Date, true
+	case "timestamp":
+		return model.DateTime, true
+	case "time":
+		return model.Widest(value.Duration), true
+	}
+	return t, false
+}
 
 // constant returns what a word stands for, or nil.
 func constant(word string) *expr.Expr {
@@ -54,14 +65,14 @@ func constant(word string) *expr.Expr {
 	case "true", "false":
 		return expr.Bool(word == "true")
 	case "current_date", "current_timestamp":
-		return expr.Call(synonyms[word])
+		return expr.Call(synonyms.Get(word))
 	}
 	return nil
 }
 
 func (p *parser) word() *expr.Expr {
 	t, after := p.peek(0), p.peek(1)
-	if typed, ok := literalTypes[t.text]; ok && after.kind == tokString {
+	if typed, ok := literalType(t.text); ok && after.kind == tokString {
 		p.next()
 		return p.check(after.from, expr.As(p.stringLiteral(), typed))
 	}
@@ -76,14 +87,14 @@ func (p *parser) word() *expr.Expr {
 		return p.failf(t.from, "NOT binds loosely, so here it needs parentheses: (NOT x)")
 	case p.atKeyword("binary") && p.startsOperand(1):
 		return p.failf(t.from, "BINARY is not supported: strings compare by the collation of their attribute")
-	case after.symbol() == "(" && (!continuations[t.text] || t.text == "mod"):
+	case after.symbol() == "(" && (!slices.Contains(continuations, t.text) || t.text == "mod"):
 		return p.call()
 	}
 	if e := constant(t.text); e != nil && !p.spellsAttribute(t) {
 		p.next()
 		return e
 	}
-	if continuations[t.text] && !p.namesAttribute(t) {
+	if slices.Contains(continuations, t.text) && !p.namesAttribute(t) {
 		return p.unexpected("an expression")
 	}
 	return p.attribute()

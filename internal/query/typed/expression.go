@@ -74,7 +74,7 @@ func (s scope) expr(r Ref) *expr.Expr {
 	case opApply:
 		return t.operator.apply(s.exprs(t.args())...)
 	case opCall:
-		return expr.Call(t.name, s.exprs(t.args())...)
+		return t.more.call(t.name, s.exprs(t.args())...)
 	default:
 		return expr.Errorf("%w: it is not an expression", errForeignRow)
 	}

@@ -48,8 +48,11 @@ func Compare(o Operator, e Ref, v value.Value) Ref {
 
 // Call records a function by the name that it has in SQL strings.
 func Call(name string, first Ref, rest ...Ref) Ref {
-	return Ref{&term{op: opCall, name: name, first: first, rest: slices.Clone(rest)}}
+	return Ref{&term{op: opCall, name: name, first: first, rest: slices.Clone(rest), more: &builtIn}}
 }
+
+// builtIn is how the binder finds the functions, so that a program which calls none links none.
+var builtIn = more{call: expr.Call}
 
 func (o Operator) apply(args ...*expr.Expr) *expr.Expr {
 	switch o {

@@ -110,6 +110,7 @@ type more struct {
 	types  []model.Type  // of a list's columns
 	err    error
 
+	call      func(name string, args ...*expr.Expr) *expr.Expr
 	condition func(algebra.Scope) (*expr.Expr, error)
 	restrict  func(algebra.Scope) (*algebra.Node, error)
 	derive    func(algebra.Scope) (*algebra.Node, error)

@@ -11,7 +11,7 @@ import (
 // Animals is the named query behavior.Animals.
 var Animals = &AnimalsQuery{}
 
-var defAnimals = djimpl.QueryDef{
+var defAnimals = djimpl.NamedDef{
 	Value: Animals,
 	Name:  "behavior.Animals",
 	Uses:  []string{"colony.Subject"},

@@ -15,7 +15,7 @@ func Best(n int32) *BestQuery {
 
 var queryBest = &BestQuery{}
 
-var defBest = djimpl.QueryDef{
+var defBest = djimpl.NamedDef{
 	Value:  queryBest,
 	Name:   "behavior.Best",
 	Uses:   []string{"behavior.Trial"},

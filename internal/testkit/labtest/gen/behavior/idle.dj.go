@@ -12,7 +12,7 @@ import (
 // Idle is the named query behavior.Idle.
 var Idle = &IdleQuery{}
 
-var defIdle = djimpl.QueryDef{
+var defIdle = djimpl.NamedDef{
 	Value: Idle,
 	Name:  "behavior.Idle",
 	Uses:  []string{"behavior.Session", "behavior.Trial"},

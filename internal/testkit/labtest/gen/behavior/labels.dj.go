@@ -10,7 +10,7 @@ import (
 // Labels is the named query behavior.Labels.
 var Labels = &LabelsQuery{}
 
-var defLabels = djimpl.QueryDef{
+var defLabels = djimpl.NamedDef{
 	Value: Labels,
 	Name:  "behavior.Labels",
 	Uses:  []string{"behavior.Trial"},

@@ -10,7 +10,7 @@ import (
 // Overall is the named query behavior.Overall.
 var Overall = &OverallQuery{}
 
-var defOverall = djimpl.QueryDef{
+var defOverall = djimpl.NamedDef{
 	Value: Overall,
 	Name:  "behavior.Overall",
 	Uses:  []string{"behavior.Trial"},

@@ -12,7 +12,7 @@ import (
 // Recorded is the named query behavior.Recorded.
 var Recorded = &RecordedQuery{}
 
-var defRecorded = djimpl.QueryDef{
+var defRecorded = djimpl.NamedDef{
 	Value: Recorded,
 	Name:  "behavior.Recorded",
 	Uses:  []string{"behavior.Session", "behavior.Ephys"},

@@ -10,7 +10,7 @@ import (
 // Rigs is the named query behavior.Rigs.
 var Rigs = &RigsQuery{}
 
-var defRigs = djimpl.QueryDef{
+var defRigs = djimpl.NamedDef{
 	Value: Rigs,
 	Name:  "behavior.Rigs",
 	Uses:  []string{"behavior.Session"},

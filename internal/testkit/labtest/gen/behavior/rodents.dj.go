@@ -11,7 +11,7 @@ import (
 // Rodents is the named query behavior.Rodents.
 var Rodents = &RodentsQuery{}
 
-var defRodents = djimpl.QueryDef{
+var defRodents = djimpl.NamedDef{
 	Value: Rodents,
 	Name:  "behavior.Rodents",
 	Uses:  []string{"colony.Mouse", "colony.Rat"},

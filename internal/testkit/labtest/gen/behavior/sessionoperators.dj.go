@@ -12,7 +12,7 @@ import (
 // SessionOperators is the named query behavior.SessionOperators.
 var SessionOperators = &SessionOperatorsQuery{}
 
-var defSessionOperators = djimpl.QueryDef{
+var defSessionOperators = djimpl.NamedDef{
 	Value: SessionOperators,
 	Name:  "behavior.SessionOperators",
 	Uses:  []string{"behavior.Session", "colony.Person"},

@@ -11,7 +11,7 @@ import (
 // Speeds is the named query behavior.Speeds.
 var Speeds = &SpeedsQuery{}
 
-var defSpeeds = djimpl.QueryDef{
+var defSpeeds = djimpl.NamedDef{
 	Value: Speeds,
 	Name:  "behavior.Speeds",
 	Uses:  []string{"behavior.Trial"},

@@ -11,7 +11,7 @@ import (
 // Totals is the named query behavior.Totals.
 var Totals = &TotalsQuery{}
 
-var defTotals = djimpl.QueryDef{
+var defTotals = djimpl.NamedDef{
 	Value: Totals,
 	Name:  "behavior.Totals",
 	Uses:  []string{"behavior.Session", "behavior.Trial"},

@@ -12,7 +12,7 @@ import (
 // TrialSessions is the named query behavior.TrialSessions.
 var TrialSessions = &TrialSessionsQuery{}
 
-var defTrialSessions = djimpl.QueryDef{
+var defTrialSessions = djimpl.NamedDef{
 	Value: TrialSessions,
 	Name:  "behavior.TrialSessions",
 	Uses:  []string{"behavior.Trial", "behavior.Session"},

@@ -16,7 +16,7 @@ func Warm(least float64, species string) *WarmQuery {
 
 var queryWarm = &WarmQuery{}
 
-var defWarm = djimpl.QueryDef{
+var defWarm = djimpl.NamedDef{
 	Value:  queryWarm,
 	Name:   "behavior.Warm",
 	Uses:   []string{"behavior.Session", "colony.Subject"},

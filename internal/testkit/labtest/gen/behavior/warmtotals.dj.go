@@ -15,7 +15,7 @@ func WarmTotals(least float64) *WarmTotalsQuery {
 
 var queryWarmTotals = &WarmTotalsQuery{}
 
-var defWarmTotals = djimpl.QueryDef{
+var defWarmTotals = djimpl.NamedDef{
 	Value:  queryWarmTotals,
 	Name:   "behavior.WarmTotals",
 	Uses:   []string{"behavior.Totals", "behavior.Warm"},

@@ -12,7 +12,7 @@ import (
 // Workshops is the named query behavior.Workshops.
 var Workshops = &WorkshopsQuery{}
 
-var defWorkshops = djimpl.QueryDef{
+var defWorkshops = djimpl.NamedDef{
 	Value: Workshops,
 	Name:  "behavior.Workshops",
 	Uses:  []string{"behavior.Session", "behavior.Workshop"},

@@ -9,7 +9,7 @@ package kinds
 import "github.com/djgen/djgen/runtime/djimpl"
 
 // If this does not compile, the code does not fit the runtime: regenerate it with go generate.
-const _ = djimpl.Format1IfUndefinedRegenerateWithDjgenGenerate
+const _ = djimpl.Format2IfUndefinedRegenerateWithDjgenGenerate
 
 // Schema is all the tables and named queries of the package, for dj.Declare, dj.Verify and dj.Parse.
 var Schema = djimpl.Schema(&djimpl.SchemaDef{
