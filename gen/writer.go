@@ -32,6 +32,8 @@ type writer struct {
 func (p *plan) writer(pkg *goPackage) *writer {
 	f := jen.NewFilePathName(pkg.path, pkg.name)
 	f.HeaderComment(header)
+	// go generate lists every file before it runs us, and fails on one that we then remove. It sets this tag.
+	f.HeaderComment("//go:build !generate")
 	f.ImportNames(map[string]string{djPath: "dj", implPath: "djimpl", blobPath: "blob", uuidPath: "uuid"})
 	return &writer{p, f, pkg}
 }

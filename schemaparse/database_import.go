@@ -16,6 +16,7 @@ type DatabaseSummary struct {
 	Imported int
 	LeftOut  int // each with a warning
 	hidden   []string
+	advice   string
 }
 
 // String tells what was imported, and names the tables that DataJoint keeps for itself.
@@ -27,7 +28,7 @@ func (s *DatabaseSummary) String() string {
 	if s.hidden != nil {
 		text += "DataJoint's own tables need no definition: " + strings.Join(s.hidden, ", ") + ".\n"
 	}
-	return text
+	return text + s.advice
 }
 
 // ImportDatabase reads the definitions of some schemas from a live database, and of every schema that their
@@ -36,7 +37,16 @@ func (s *DatabaseSummary) String() string {
 // The pipeline holds every table that can be defined and generated, and the list has a warning for all else.
 // The list holds an error only where the catalog or a schema cannot be read, or no table can. The summary is nil if nothing was read.
 func ImportDatabase(ctx context.Context, db *engine.DB, schemas ...string) (*model.Pipeline, *DatabaseSummary, diag.List) {
-	read, err := dbsource.Read(ctx, db, schemas)
+	return Importer{}.Database(ctx, db, schemas...)
+}
+
+// Database is ImportDatabase with the importer's settings.
+func (im Importer) Database(ctx context.Context, db *engine.DB, schemas ...string) (*model.Pipeline, *DatabaseSummary, diag.List) {
+	version, refusal := im.version()
+	if refusal != nil {
+		return &model.Pipeline{}, nil, refusal
+	}
+	read, err := dbsource.Read(ctx, db, schemas, version)
 	if err != nil {
 		return &model.Pipeline{}, nil, diag.List{{Message: err.Error(), Err: err}}
 	}
@@ -57,6 +67,7 @@ func ImportDatabase(ctx context.Context, db *engine.DB, schemas ...string) (*mod
 		}
 	}
 	faults.Sort()
+	summary.advice = versionAdvice(l.pipeline())
 	if summary.Imported == 0 {
 		faults.Errorf(diag.Pos{}, "no table could be imported")
 	}

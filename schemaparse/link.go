@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/schema/collation"
 	"github.com/djgen/djgen/internal/schema/definition"
 	"github.com/djgen/djgen/internal/schema/model"
 )
@@ -188,6 +189,14 @@ func (l *linker) resolve(n *node) {
 		return l.follow(n, parent)
 	})
 	n.faults = append(n.faults, faults...)
+	for _, line := range def.Lines {
+		if line.Attribute == nil {
+			continue
+		}
+		if a, b, found := collation.Alike(line.Attribute.Type.Members); found {
+			n.faults.Warnf(n.Text.Pos(line.Offset), "MySQL's default collation cannot tell the enum members %s and %s apart", diag.Quote(a), diag.Quote(b))
+		}
+	}
 }
 
 // follow resolves a parent. One with errors still serves, so that the child's own faults are found in the same run.

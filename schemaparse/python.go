@@ -1,19 +1,15 @@
 package schemaparse
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
 
 	"github.com/djgen/djgen/internal/base/diag"
-	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/files/yamlfile"
 	"github.com/djgen/djgen/internal/importer/pysource"
 	"github.com/djgen/djgen/internal/schema/definition"
-	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // pythonConfig is the python section of a config.
@@ -33,8 +29,9 @@ func (c *Config) readPython(section yamlfile.Node) {
 		p.folders = c.sources(section)
 		return
 	}
-	fields := section.Fields("python", "source", pysource.KeyExclude, pysource.KeyMap, pysource.KeySchemas, pysource.KeyStubs)
+	fields := section.Fields("python", "source", "datajoint", pysource.KeyExclude, pysource.KeyMap, pysource.KeySchemas, pysource.KeyStubs)
 	p.folders, p.stubs = c.sources(fields.Get("source")), c.sources(fields.Get(pysource.KeyStubs))
+	p.DataJoint = readVersion(fields.Get("datajoint"))
 	for _, item := range fields.Get(pysource.KeyExclude).OneOrList() {
 		if pattern, ok := item.String("a pattern"); ok {
 			p.Exclude = append(p.Exclude, pysource.Setting{Key: pattern, Pos: item.Pos()})
@@ -72,7 +69,12 @@ func (c *Config) loadPython(l *loader) {
 		return
 	}
 	l.faults = append(l.faults, read.Unread...)
+	warned := map[string]bool{}
 	for _, t := range read.Tables {
+		if s := l.schemas[t.Schema]; t.HasWholeName && s != nil && !s.Unprefixed && !warned[s.Name] {
+			warned[s.Name] = true
+			l.faults.Warnf(t.Pos, `the code puts no prefix before the schema %s, but a connection with a prefix does; add a schema file with "schema: %[1]s" and "prefix: false"`, s.Name)
+		}
 		if t.Skipped == pysource.Undecorated && t.MasterName() == "" {
 			l.faults.Warnf(t.Pos, "%s has no schema decorator, so it is not a table", t.Name)
 		}
@@ -121,88 +123,4 @@ func faultOf(d *diag.Diagnostic) *pysource.Fault {
 	}
 	fault, _ := errors.AsType[*pysource.Fault](d)
 	return fault
-}
-
-// errContents marks the warning that a table is kept without its contents.
-var errContents = errors.New("are left out")
-
-// fillContents gives the linked Python tables their contents, whole or not at all.
-// A table is of use without them, so contents that cannot be read are a warning.
-func (l *loader) fillContents() {
-	written := map[*model.Table]*pysource.Table{}
-	var tables []*model.Table
-	for t, n := range l.python {
-		if n.cause == nil {
-			written[n.table], tables = t, append(tables, n.table)
-		}
-	}
-	slices.SortFunc(tables, func(a, b *model.Table) int { return l.python[written[a]].index - l.python[written[b]].index })
-	for _, table := range model.WithAncestors(tables) {
-		if written[table] == nil {
-			continue
-		}
-		if why := l.fill(written[table]); why != nil {
-			message := fmt.Sprintf("the contents of %s %v: %s", table.FullName(), errContents, why.Message)
-			l.faults = append(l.faults, &diag.Diagnostic{Pos: why.Pos, Message: message, Warning: true, Err: errContents})
-		}
-	}
-}
-
-func (l *loader) fill(t *pysource.Table) (why *diag.Diagnostic) {
-	n := l.python[t]
-	draft := n.Draft
-	if draft.Contents, why = t.Rows(n.table); len(draft.Contents) == 0 {
-		return why
-	}
-	def, _ := definition.Parse(draft.Text) // the linker has reported on the definition
-	filled, faults := definition.Resolve(draft, def, func(reference string) (*model.Table, error) {
-		parent, err := l.parentOf(n, reference)
-		if err != nil {
-			return nil, err
-		}
-		return parent.table, nil
-	})
-	if i := slices.IndexFunc(faults, func(d *diag.Diagnostic) bool { return !d.Warning }); i >= 0 {
-		return faults[i]
-	}
-	for _, fk := range filled.ForeignKeys {
-		if key := missingParent(filled, fk); key != "" {
-			return &diag.Diagnostic{Pos: fk.Pos, Message: fmt.Sprintf("they refer to %s, which is not in the contents of %s", key, fk.Parent.FullName())}
-		}
-	}
-	n.table.Contents = filled.Contents
-	for _, d := range faults {
-		if !slices.ContainsFunc(n.faults, func(known *diag.Diagnostic) bool { return known.Pos == d.Pos }) {
-			l.faults = append(l.faults, d)
-		}
-	}
-	return nil
-}
-
-// missingParent returns a key that the contents of t refer to and those of the parent lack, or "". Declaring would fail on it.
-func missingParent(t *model.Table, fk *model.ForeignKey) string {
-	present := map[string]bool{}
-	for _, row := range fk.Parent.Contents {
-		key, _ := rowKey(fk.Parent, row, model.Names(fk.Parent.Key()))
-		present[key] = true
-	}
-	for _, row := range t.Contents {
-		if key, whole := rowKey(t, row, fk.Attributes); whole && !present[key] {
-			return key
-		}
-	}
-	return ""
-}
-
-func rowKey(t *model.Table, row map[string]value.Value, names []string) (key string, whole bool) {
-	cells := make([]string, len(names))
-	for i, name := range names {
-		a := t.Attribute(name)
-		v := cmp.Or(row[name], a.Default)
-		if v.IsNull() {
-			return "", false
-		}
-		cells[i] = formatCell(a.Type, v)
-	}
-	return flowList(cells), true
 }

@@ -1,6 +1,7 @@
 package schemaparse
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -24,11 +25,21 @@ const (
 // for the rest. The list holds warnings, and errors only where the folder or a stub cannot be read, or no table can.
 // The summary is nil if nothing was read.
 func ImportPython(folder string, config *Config) (*model.Pipeline, *ImportSummary, diag.List) {
+	return Importer{}.Python(folder, config)
+}
+
+// Python is ImportPython with the importer's settings, which override the config's.
+func (im Importer) Python(folder string, config *Config) (*model.Pipeline, *ImportSummary, diag.List) {
+	version, refusal := im.version()
+	if refusal != nil {
+		return &model.Pipeline{}, nil, refusal
+	}
 	var python pythonConfig
 	if config != nil {
 		python = config.python
 	}
 	python.folders = []source{{path: folder}}
+	python.DataJoint, python.Infer = cmp.Or(version, python.DataJoint), true
 	l := newLoader()
 	read := l.readPython(python)
 	if read == nil || l.faults.Err() != nil {

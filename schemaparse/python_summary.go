@@ -23,6 +23,8 @@ type ImportSummary struct {
 	unread   diag.List
 	contents diag.List
 	guessed  []string
+	whole    []string // the schemas that take no prefix
+	advice   string
 	mends    map[pysource.Mend]int // how many tables wait for each
 }
 
@@ -55,6 +57,13 @@ func (l *loader) summarize(read *pysource.Source, separated map[*node]*diag.Diag
 		s.mends[mend] = countBelow(tables, children)
 	}
 	s.guessed = slices.DeleteFunc(read.Guessed, func(name string) bool { return l.schemas[name] == nil || l.schemas[name].Tables == nil })
+	pipeline := l.pipeline()
+	for _, schema := range pipeline.Schemas {
+		if schema.Unprefixed {
+			s.whole = append(s.whole, schema.Name)
+		}
+	}
+	s.advice = versionAdvice(pipeline)
 	return s
 }
 
@@ -153,6 +162,12 @@ func (s *ImportSummary) String() string {
 	section(fmt.Sprintf("Imported %s without contents:", countTables(len(contents))), contents)
 	if len(s.guessed) > 0 {
 		section("The code computes these schemas' names. If the database has others, use a prefix or python.schemas:", []string{strings.Join(s.guessed, ", ")})
+	}
+	if len(s.whole) > 0 {
+		section(`The code writes these schemas' names whole, so they have "prefix: false":`, []string{strings.Join(s.whole, ", ")})
+	}
+	if s.advice != "" {
+		sections = append(sections, s.advice)
 	}
 	sections = append(sections, fmt.Sprintf("Imported %d of %s: %d left out, and %d more skipped.\n", s.Imported, countTables(s.Imported+s.LeftOut), s.LeftOut, s.Skipped))
 	if config := s.Config(); config != "" {

@@ -1,6 +1,7 @@
 package schemaparse
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -46,6 +47,9 @@ func listTables(p *model.Pipeline) string {
 	for _, s := range p.Schemas {
 		for _, table := range s.Tables {
 			words := []string{table.FullName(), table.Tier.String()}
+			if strings.Contains(table.Name, "_") {
+				words = append(words, "stored as "+table.StoredName())
+			}
 			for _, fk := range table.ForeignKeys {
 				words = append(words, "->"+fk.Parent.FullName())
 			}
@@ -237,10 +241,14 @@ class Good(dj.Lookup):
 @schema
 class Stray(dj.Lookup):
     definition = "-> Colour"
-    contents = zip(["red", "Red"])
+    contents = zip(["red", "blue"])
+@schema
+class Upper(dj.Lookup):
+    definition = "-> Colour"
+    contents = zip(["red", "RED"])
 `)
-	const want = "lab.Colour lookup colour:char(4) [red]\nlab.Good lookup ->lab.Colour n:int [1, red] [2, null]\nlab.Stray lookup ->lab.Colour\n"
-	if got := listTables(p); got != want || !strings.Contains(summary.String(), "[Red], which is not in the contents of lab.Colour") {
+	const want = "lab.Colour lookup colour:char(4) [red]\nlab.Good lookup ->lab.Colour n:int [1, red] [2, null]\nlab.Stray lookup ->lab.Colour\nlab.Upper lookup ->lab.Colour [red]\n"
+	if got := listTables(p); got != want || !strings.Contains(summary.String(), "[blue], which is not in the contents of lab.Colour") {
 		t.Errorf("got %s%s", got, summary)
 	}
 }
@@ -298,6 +306,32 @@ func TestAFolderWithoutPythonTablesIsAnError(t *testing.T) {
 	for folder, want := range map[string]string{"missing": "missing: ", "notes": "no .py file", "plain": "no DataJoint table"} {
 		if _, _, faults := ImportPython(folder, nil); faults.Err() == nil || !strings.Contains(faults.Error(), want) {
 			t.Errorf("%s: %v", folder, faults)
+		}
+	}
+}
+
+func TestImportFindsTheVersionOfPythonSource(t *testing.T) {
+	for _, c := range []struct {
+		schema, class, attribute, given string
+		want                            model.Version
+	}{
+		{"Schema", "T", "a : int", "", model.Unstated},
+		{"Schema", "T", "a : int", "0.14", model.DataJoint014},
+		{"schema", "T", "a : int", "", model.DataJoint014},
+		{"Schema", "T", "a : longblob", "", model.DataJoint014},
+		{"Schema", "T", "a : longblob", "2", model.DataJoint2},
+		{"Schema", "T", "a : blob@raw", "", model.DataJoint014},
+		{"Schema", "T", "a : <blob>", "", model.DataJoint2},
+		{"Schema", "T", "a : <npy@>", "", model.DataJoint2},
+		{"Schema", "T", `a : float32\nb : longblob`, "", model.DataJoint2},
+		{"Schema", "T", `a : float32\nb : attach`, "", model.Unstated},
+		{"Schema", "Score_Sheet", "a : int", "", model.DataJoint2},
+	} {
+		source := fmt.Sprintf("import datajoint as dj\nschema = dj.%s('lab')\n@schema\nclass %s(dj.Manual):\n    definition = 'n : int\\n---\\n%s'\n", c.schema, c.class, c.attribute)
+		enterRepository(t, &txtar.Archive{Files: []txtar.File{{Name: "module.py", Data: []byte(source)}}})
+		p, _, faults := Importer{DataJoint: c.given}.Python(".", nil)
+		if faults.Err() != nil || p.Schemas[0].DataJoint != c.want {
+			t.Errorf("%v: got %q, %v", c, Format(p), faults)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/schema/model"
 )
@@ -112,6 +113,11 @@ func (t *StoredTable) AddToForeignKey(name, column string, parent TableName, par
 
 // Hidden reports whether DataJoint keeps the column for itself, as it does _job_start_time.
 func (c *StoredColumn) Hidden() bool { return strings.HasPrefix(c.Name, "_") }
+
+// IsLooseBool reports whether the column is read as a bool, but takes any small number, as MySQL's tinyint(1) does.
+func (c *StoredColumn) IsLooseBool() bool {
+	return c.Type.Kind == value.Bool && !c.Checked && strings.HasPrefix(c.Native, "tinyint")
+}
 
 // Optional reports whether an insert may leave the column out.
 func (c *StoredColumn) Optional() bool {

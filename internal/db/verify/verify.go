@@ -68,7 +68,7 @@ func (v *verifier) compare(name catalog.TableName) {
 	t := v.table
 	switch {
 	case v.stored == nil:
-		v.report(fault, t.Pos, "", "the table %s is missing, or this user may not see it", name)
+		v.report(fault, t.Pos, "", "the table %s is missing, or this user may not see it%s", name, underscoreHint(t))
 		return
 	case v.stored.View:
 		v.report(fault, t.Pos, "", "%s is a view in the database, so it has no key", name)
@@ -86,6 +86,17 @@ func (v *verifier) compare(name catalog.TableName) {
 	v.uniqueIndexes()
 }
 
+// underscoreHint names the likely cause where a class with an underscore is not found.
+func underscoreHint(t *model.Table) string {
+	switch {
+	case !strings.Contains(t.Name, "_"):
+		return ""
+	case t.DataJoint == model.DataJoint2:
+		return `; with datajoint: "2", the underscore in the class name is dropped`
+	}
+	return `; if DataJoint 2 made it, which drops the underscore in the class name, give the schema datajoint: "2"`
+}
+
 func listed(names []string) string { return "(" + strings.Join(names, ", ") + ")" }
 
 func (v *verifier) attribute(a *model.Attribute) {
@@ -96,10 +107,12 @@ func (v *verifier) attribute(a *model.Attribute) {
 	}
 	switch holds := v.catalog.Holds(c, a); {
 	case holds && agreesWithMark(c, a.Type):
+	case holds && c.IsLooseBool(): // int8 is the remedy for a bool that holds other numbers
+		v.report(warning, a.Pos, a.Name, "the type is %s in the definition, but %s in the database, which is stored alike", a.Type, c.Spelling())
 	case !strings.HasPrefix(a.Type.Declared, "<") || catalog.TypeNamed(c.Mark).Declared != a.Type.Declared:
 		v.report(fault, a.Pos, a.Name, "the type is %s in the definition, but %s in the database", a.Type, c.Spelling())
 	case c.Plain.Kind != a.Type.Kind: // a codec chooses how it is stored, and only its Python code knows
-		v.report(warning, a.Pos, a.Name, "the codec %s is stored as %s; give the attribute that type to use it from Go", a.Type, c.Spelling())
+		v.report(warning, a.Pos, a.Name, "the codec %s is stored as %s; write the type %[1]s as %[2]s to use it from Go", a.Type, c.Spelling())
 	}
 	if a.Nullable && !c.Nullable {
 		v.report(fault, a.Pos, a.Name, "it is nullable in the definition, but NOT NULL in the database")

@@ -120,7 +120,7 @@ func TestVerifyWarnsOfACodecThatIsStoredAsAnotherType(t *testing.T) {
 	db := enginetest.Open(t, dbtest.New(t, dbtest.MariaDB), engine.Options{})
 	table := enginetest.Declare(t, db, "Thing", "id : int32\n---\nnet : <graph>\nsmall : <blob>")
 	must(t, db.Command(t.Context(), "ALTER TABLE "+db.Table(table)+" MODIFY net varchar(9) NOT NULL COMMENT ':<graph>:', MODIFY small blob NOT NULL COMMENT ':<blob>:'"))
-	want := []string{"warning: lab.Thing.net: the codec <graph> is stored as varchar(9); give the attribute that type to use it from Go"}
+	want := []string{"warning: lab.Thing.net: the codec <graph> is stored as varchar(9); write the type <graph> as varchar(9) to use it from Go"}
 	if got := differences(t, db, table); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}

@@ -50,8 +50,8 @@ type Reader struct {
 	spaced     bool  // the header has a space after each delimiter
 	padded     bool  // the header has spaces around its cells
 
-	again  io.Reader // the file once more, or nil
-	habits *habits   // nil until a cell needs them
+	again  *io.SectionReader // the file once more, or nil
+	habits *habits           // nil until a cell needs them
 }
 
 // source counts bytes, and repeats an error, so that looking ahead cannot lose it.
@@ -169,6 +169,7 @@ func (r *Reader) row(line *record) (Row, bool) {
 		}
 		return Row{}, false
 	}
+	r.checkNotUTF8(line)
 	if err := r.checkShape(line); err != nil {
 		r.report(err)
 		return Row{}, false
@@ -225,7 +226,11 @@ func (r *Reader) checkUnnamed(line *record) {
 		if r.options.SkipUnknown && i < len(r.columns) {
 			r.found.Warnf(pos, "left out column %d, which has no name", i+1)
 		} else if r.faults() < MaxFaults {
-			r.found.Errorf(pos, "column %d holds %s, but has no name in the header", i+1, diag.Quote(c.text))
+			advice := ""
+			if i < len(r.columns) {
+				advice = "; if it is the index that pandas or R writes, --skip-unknown leaves it out"
+			}
+			r.found.Errorf(pos, "column %d holds %s, but has no name in the header%s", i+1, diag.Quote(c.text), advice)
 		}
 	}
 }

@@ -25,6 +25,7 @@ var (
 type writtenDate struct {
 	readings  readings[value.Date] // with the day first, and with the month first
 	ordered   bool                 // it is all numbers, and ends with the year
+	separator byte                 // the first, if it is ordered
 	shortYear bool
 	clock     string
 }
@@ -54,6 +55,7 @@ func scanDate(text string) writtenDate {
 		w.shortYear = len(c) == 2
 	default:
 		w.readings, w.ordered = readings[value.Date]{dateOf(c, b, a), dateOf(c, a, b)}, isDigits(a+b)
+		w.separator = m[0][strings.Index(m[0], a)+len(a)]
 	}
 	return w
 }
@@ -85,9 +87,9 @@ func (r *Reader) date(text string, w writtenDate) (value.Date, error) {
 		return d, fmt.Errorf("%s is not a date such as 2024-01-05", diag.Quote(text))
 	case !w.ordered || sure && order == "":
 		return d, nil
-	case order == dayFirst || order == "" && r.survey().order == proof{true, false}:
+	case order == dayFirst || order == "" && r.survey().order[w.separator] == proof{true, false}:
 		d = w.readings[0]
-	case order == monthFirst || r.survey().order == proof{false, true}:
+	case order == monthFirst || r.survey().order[w.separator] == proof{false, true}:
 		d = w.readings[1]
 	default:
 		return d, ambiguous(text, "it is %s with --date-order dmy, and %s with --date-order mdy", w.readings[0], w.readings[1])

@@ -11,11 +11,14 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 
+	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/files/textfile"
 )
 
@@ -66,7 +69,7 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 // decoded is a file as UTF-8, without its byte-order mark.
 type decoded struct {
 	*bufio.Reader
-	converted bool // a decoder has put U+FFFD for what it could not read
+	from encoding.Encoding // nil for UTF-8; otherwise a decoder has put U+FFFD for what it could not read
 }
 
 func decode(in io.Reader, name string) (decoded, error) {
@@ -89,7 +92,7 @@ func decode(in io.Reader, name string) (decoded, error) {
 	}
 	for {
 		if head, err = peek(r, len(byteOrderMark)); string(head) != byteOrderMark {
-			return decoded{r, e != nil}, err
+			return decoded{r, e}, err
 		}
 		_, _ = r.Discard(len(head)) // it is buffered
 	}
@@ -123,7 +126,7 @@ func peek(r *bufio.Reader, n int) ([]byte, error) {
 
 // check finds the first place where text was not in the file's encoding.
 func (d decoded) check(text string) (offset int, err error) {
-	if d.converted {
+	if d.from != nil {
 		if i := strings.IndexRune(text, utf8.RuneError); i >= 0 {
 			return i, fmt.Errorf("this character is broken, or in another encoding; give the right --encoding, or %w", textfile.ErrEncoding)
 		}
@@ -139,4 +142,29 @@ func (d decoded) check(text string) (offset int, err error) {
 		}
 		offset += size
 	}
+}
+
+// checkNotUTF8 looks for UTF-8 that --encoding has turned into text such as MÃ¼ller. A line in
+// a code page can be valid UTF-8 by chance, so the line is refused only if the whole file is.
+func (r *Reader) checkNotUTF8(line *record) {
+	offset := strings.IndexFunc(line.text, func(c rune) bool { return c >= utf8.RuneSelf })
+	if r.options.Encoding == "" || r.text.from == nil || offset < 0 || r.told["UTF-8"] {
+		return
+	}
+	written, err := r.text.from.NewEncoder().String(line.text)
+	if err != nil || !utf8.ValidString(written) || utf8.RuneCountInString(written) == len(written) || strings.Contains(written, "\x00") {
+		return
+	}
+	r.told["UTF-8"] = true
+	pos := line.pos(r.file, offset)
+	if r.again == nil || isUTF8(r.fromStart()) {
+		r.found.Errorf(pos, "this is UTF-8, and --encoding %s would store it as %s; leave the option out", r.options.Encoding, diag.Quote(line.text[offset:]))
+	} else if _, oneByteEach := r.text.from.(*charmap.Charmap); oneByteEach {
+		r.found.Warnf(pos, "this line looks like UTF-8, unlike others in the file; --encoding %s stores it as %s", r.options.Encoding, diag.Quote(line.text[offset:]))
+	}
+}
+
+func isUTF8(in io.Reader) bool {
+	_, err := io.Copy(io.Discard, transform.NewReader(in, encoding.UTF8Validator))
+	return err == nil
 }

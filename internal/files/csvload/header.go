@@ -169,7 +169,7 @@ func (r *Reader) matchColumns(header *record) {
 
 func (r *Reader) unknownAdvice(header string) string {
 	if s := diag.Suggest(trim(header), model.Names(r.table.Attributes)); s != "" {
-		return s
+		return s + " If not, --skip-unknown leaves the column out"
 	}
 	return "; --skip-unknown leaves such columns out"
 }
@@ -224,5 +224,9 @@ func (r *Reader) checkWidth(row *record) error {
 	if n < r.width {
 		return diag.Faultf(len(row.text), "%s", problem)
 	}
-	return diag.Faultf(row.cells[r.width].offset, "%s; a cell that holds %q needs quotes", problem, r.scanner.delimiter)
+	advice := ""
+	if n == len(r.columns)+1 && isDigits(row.cells[0].text) && row.cells[0].quoted {
+		advice = ", and the row names of R's write.table need col.names=NA there and --skip-unknown here"
+	}
+	return diag.Faultf(row.cells[r.width].offset, "%s; a cell that holds %q needs quotes%s", problem, r.scanner.delimiter, advice)
 }

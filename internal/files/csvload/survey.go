@@ -31,11 +31,13 @@ func (r readings[T]) addTo(p *proof) {
 // habits are what a whole file proves about how it was written.
 type habits struct {
 	decimal proof // point, comma
-	order   proof // day first, month first
+	// order is day first, month first, for each separator. A sheet may hold 25.01.2024
+	// as one person typed it, beside 3/4/2024 as another's spreadsheet wrote it.
+	order [256]proof
 }
 
 // reopen returns a reader of what is left of in that does not disturb it, or nil for a pipe.
-func reopen(in io.Reader) io.Reader {
+func reopen(in io.Reader) *io.SectionReader {
 	file, ok := in.(interface {
 		io.ReaderAt
 		io.Seeker
@@ -50,6 +52,9 @@ func reopen(in io.Reader) io.Reader {
 	return io.NewSectionReader(file, start, math.MaxInt64-start)
 }
 
+// fromStart returns a new reader of the whole file, which must not be a pipe.
+func (r *Reader) fromStart() io.Reader { return io.NewSectionReader(r.again, 0, r.again.Size()) }
+
 // survey reads the whole file, the first time that a cell has two readings, so that
 // the order of the rows does not matter. It leaves faults for the main pass to report.
 func (r *Reader) survey() *habits {
@@ -60,7 +65,7 @@ func (r *Reader) survey() *habits {
 	if r.again == nil {
 		return r.habits
 	}
-	text, err := decode(r.again, r.options.Encoding)
+	text, err := decode(r.fromStart(), r.options.Encoding)
 	s := scanner{in: text.Reader, delimiter: r.scanner.delimiter}
 	for err == nil && s.next() == nil {
 		if s.line <= r.headerLine {
@@ -79,7 +84,7 @@ func (h *habits) observe(kind value.Kind, text string) {
 		numberReadings(text).addTo(&h.decimal)
 	case kind == value.Day || kind == value.DateTime:
 		if d := scanDate(text); d.ordered {
-			d.readings.addTo(&h.order)
+			d.readings.addTo(&h.order[d.separator])
 		}
 	}
 }

@@ -39,15 +39,17 @@ type table struct {
 }
 
 type reader struct {
-	db      *engine.DB
-	schemas map[string]string // the name of each database's schema
-	all     []*table
-	byName  map[catalog.TableName]*table
+	db       *engine.DB
+	schemas  map[string]string        // the name of each database's schema
+	versions map[string]model.Version // by database
+	all      []*table
+	byName   map[catalog.TableName]*table
 	Source
 }
 
 // Read reads some schemas, and the whole of each schema that their foreign keys lead to.
-func Read(ctx context.Context, db *engine.DB, schemas []string) (*Source, error) {
+// Unless a version is stated, each schema gets the one that its tables show.
+func Read(ctx context.Context, db *engine.DB, schemas []string, version model.Version) (*Source, error) {
 	live := catalog.New(db)
 	visible, err := live.Databases(ctx)
 	if err != nil {
@@ -57,11 +59,15 @@ func Read(ctx context.Context, db *engine.DB, schemas []string) (*Source, error)
 	if err != nil {
 		return nil, err
 	}
-	r := reader{db: db, schemas: map[string]string{}, byName: map[catalog.TableName]*table{}}
+	r := reader{db: db, schemas: map[string]string{}, versions: map[string]model.Version{}, byName: map[catalog.TableName]*table{}}
 	for i := 0; i < len(queue); i++ {
 		tables, err := live.Tables(ctx, queue[i])
 		if err != nil {
 			return nil, err
+		}
+		r.versions[queue[i]] = version
+		if version == model.Unstated {
+			r.versions[queue[i]] = r.shownVersion(queue[i], tables)
 		}
 		for _, parent := range r.add(queue[i], tables) {
 			if slices.Contains(visible, parent) && !slices.Contains(queue, parent) {
@@ -71,6 +77,12 @@ func Read(ctx context.Context, db *engine.DB, schemas []string) (*Source, error)
 	}
 	r.nameSchemas(queue)
 	r.nameTables()
+	r.assignVersions()
+	for _, t := range r.all {
+		if err := r.widenBools(ctx, t); err != nil {
+			return nil, err
+		}
+	}
 	for _, t := range r.all {
 		r.resolve(t)
 	}

@@ -1,6 +1,7 @@
 package dbsource_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -55,12 +56,13 @@ func adopt(t *testing.T, e dbtest.Engine, schemas ...string) (lab *labtest.Lab, 
 }
 
 // text returns the schema files of a pipeline, without the contents, which are data.
+// A schema without a version is declared as one of version 2, and so is written as one.
 func text(p *model.Pipeline) (all string) {
 	for _, t := range p.Tables() {
 		t.Contents = nil
 	}
 	for _, s := range p.Schemas {
-		s.Queries = nil
+		s.Queries, s.DataJoint = nil, cmp.Or(s.DataJoint, model.DataJoint2)
 	}
 	files := schemaparse.Format(p)
 	for _, name := range slices.Sorted(maps.Keys(files)) {
@@ -104,8 +106,8 @@ func TestDeclareImportDeclareIsAFixedPoint(t *testing.T) {
 		declareAll(t, original)
 		wantVerified(t, original)
 		first, warnings := adopt(t, e, "top")
-		for _, w := range warnings {
-			if !strings.Contains(w, "top.namesake: warning: \"subject\" comes from") {
+		for _, w := range warnings { // the forms include the types of every version
+			if !strings.Contains(w, "top.namesake: warning: \"subject\" comes from") && !strings.Contains(w, "base.types: warning: DataJoint 2 ") {
 				t.Error(w)
 			}
 		}
@@ -137,6 +139,7 @@ func TestTheLabDumpsImportAsTheirDefinitionsAndConform(t *testing.T) {
 		wantVerified(t, original)
 		lab, warnings := adopt(t, e, "behavior")
 		wantSame(t, strings.Join(warnings, "\n"), "")
+		wantSame(t, string(lab.Pipeline.Schemas[0].DataJoint), "2")
 		want := text(original.Pipeline)
 		if e.Name == dbtest.MariaDB { // as the dump has it
 			want = strings.ReplaceAll(want, `"login"`, "login")
@@ -210,7 +213,7 @@ func TestTheNumberOfQueriesDoesNotGrowWithTheTables(t *testing.T) {
 			}
 			lab := labtest.New(t, e, text)
 			db := open(t, e, engine.Options{Hook: func(context.Context, engine.Event) { queries++ }})
-			_, err := dbsource.Read(t.Context(), db, []string{schema})
+			_, err := dbsource.Read(t.Context(), db, []string{schema}, model.Unstated)
 			must(t, err)
 			wantVerified(t, &labtest.Lab{DB: db, Pipeline: lab.Pipeline})
 			live := catalog.New(db)
@@ -229,7 +232,7 @@ func TestTheNumberOfQueriesDoesNotGrowWithTheTables(t *testing.T) {
 func TestAMissingSchemaIsAnError(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		lab := labtest.New(t, e, "{schema: colony, tables: {Cage: {definition: 'id : int32'}}}")
-		_, err := dbsource.Read(t.Context(), lab.DB, []string{"colony", "colonny"})
+		_, err := dbsource.Read(t.Context(), lab.DB, []string{"colony", "colonny"}, model.Unstated)
 		if !errors.Is(err, dbsource.ErrNoSchema) || !strings.Contains(err.Error(), `did you mean "`+e.Prefix+`colony"`) {
 			t.Errorf("got the error %v", err)
 		}

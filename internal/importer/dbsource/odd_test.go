@@ -102,9 +102,9 @@ func TestWhatNoDefinitionCanSayGetsAWarning(t *testing.T) {
 				CREATE TABLE $lab.t (id int PRIMARY KEY COMMENT ':int8:stale', doc json, net varchar(9) NOT NULL COMMENT ':<graph>:adapted',
 				file binary(16) COMMENT ':<movie>:', moved json COMMENT ':blob@raw: migrated', small mediumblob COMMENT ':<blob>:', side enum('a:b') COMMENT ':enum(''a:b''):c',
 				Mixed int, FOREIGN KEY (file) REFERENCES $lab."~external_raw" (hash))`,
-			want: []string{"lab.T manual: id : int   # stale | --- | doc = null : json | net : varchar(9)   # adapted | file = null : binary(16) | " +
+			want: []string{"lab.T manual: id : int   # stale | --- | doc = null : json | net : <graph> as varchar(9)   # adapted | file = null : <movie> as binary(16) | " +
 				"moved = null : <blob@raw>   # migrated | small = null : mediumblob | side = null : enum('a:b')   # c | mixed = null : int"},
-			warnings: []string{`net is marked as "<graph>", and is imported as the varchar(9)`, `file is marked as "<movie>"`},
+			warnings: []string{"DataJoint 2 takes mediumblob for raw bytes"},
 		},
 		{
 			name: "MariaDB's own", engine: dbtest.MariaDB,

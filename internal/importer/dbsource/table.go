@@ -78,7 +78,7 @@ func (b *builder) attribute(c *catalog.StoredColumn, key bool) error {
 		return fmt.Errorf("definitions have no type for %s", diag.Quote(c.Native))
 	}
 	a := &model.Attribute{
-		Name: c.Name, Type: c.Type, Key: key, Nullable: c.Nullable && !key, Table: b.table,
+		Name: c.Name, Type: withCodec(c), Key: key, Nullable: c.Nullable && !key, Table: b.table,
 		AutoIncrement: c.AutoIncrement && c.Type.Kind == value.Int && !c.Nullable,
 	}
 	a.Origin = a
@@ -97,6 +97,14 @@ func (b *builder) attribute(c *catalog.StoredColumn, key bool) error {
 	return nil
 }
 
+// withCodec returns the type of a column, and keeps the name of a custom codec that is stored as another type than bytes.
+func withCodec(c *catalog.StoredColumn) model.Type {
+	if both := catalog.TypeNamed(c.Mark + " as " + c.Type.Declared); both.Codec != "" && !c.Type.IsCodec() {
+		return both
+	}
+	return c.Type
+}
+
 // caveats warns where an attribute does not tell all about its column.
 func (b *builder) caveats(a *model.Attribute, c *catalog.StoredColumn) {
 	if c.Computed || c.AutoIncrement != a.AutoIncrement {
@@ -107,7 +115,7 @@ func (b *builder) caveats(a *model.Attribute, c *catalog.StoredColumn) {
 	}
 	marked := catalog.TypeNamed(c.Mark)
 	isCustom := strings.HasPrefix(c.Mark, "<") && !marked.Packed
-	if c.Mark != "" && marked.Declared != c.Type.Declared && (isCustom || marked.Kind != c.Type.Kind && c.Type.Declared == c.Plain.Declared) {
+	if c.Mark != "" && a.Type.Codec == "" && marked.Declared != c.Type.Declared && (isCustom || marked.Kind != c.Type.Kind && c.Type.Declared == c.Plain.Declared) {
 		b.warnf("%s is marked as %s, and is imported as the %s that it is stored in", c.Name, diag.Quote(c.Mark), c.Type)
 	}
 }

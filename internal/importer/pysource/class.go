@@ -9,13 +9,14 @@ import (
 )
 
 type class struct {
-	node      *python.Class
-	scope     *scope // of its body
-	nested    []*class
-	order     []object
-	isBase    bool
-	decorated python.Node // the callee of schema(Class)
-	table     *Table
+	node        *python.Class
+	scope       *scope // of its body
+	nested      []*class
+	order       []object
+	isBase      bool
+	isAccounted bool        // it is read as a table, or a warning has said why not
+	decorated   python.Node // the callee of schema(Class)
+	table       *Table
 }
 
 func (s *scope) newClass(n *python.Class) *class {

@@ -14,32 +14,33 @@ import (
 
 // Rows returns the contents of t, or says why they cannot be read. It needs
 // the resolved table, because Python packs a value as its attribute's type demands.
-func (t *Table) Rows(resolved *model.Table) ([]definition.DraftRow, *diag.Diagnostic) {
+// There is a warning for each value that the server would round or trim.
+func (t *Table) Rows(resolved *model.Table) (rows []definition.DraftRow, warnings diag.List, why *diag.Diagnostic) {
 	t.class.scope.module.project.work = 0
 	x := t.class.setting("contents")
 	if x == nil || isNone(x) {
-		return nil, nil
+		return nil, nil, nil
 	}
 	r := rowReader{scope: t.class.scope, table: resolved}
 	all, ok := x.(*sequence)
 	if !ok {
 		r.refuse(x, t.class.at())
 	}
-	var rows []definition.DraftRow
 	for i := 0; r.why == nil && i < len(all.items); i++ {
 		rows = append(rows, r.row(all.items[i], all.at))
 	}
 	if r.why != nil {
-		return nil, &diag.Diagnostic{Pos: r.why.at.pos(), Message: "they are not literal rows: found " + r.why.what}
+		return nil, nil, &diag.Diagnostic{Pos: r.why.at.pos(), Message: "they are not literal rows: found " + r.why.what}
 	}
-	return rows, nil
+	return rows, r.warnings, nil
 }
 
 // rowReader keeps the first reason why a value cannot be read.
 type rowReader struct {
-	scope *scope
-	table *model.Table
-	why   *unknown
+	scope    *scope
+	table    *model.Table
+	why      *unknown
+	warnings diag.List
 }
 
 func (r *rowReader) refuse(x object, at place) {
@@ -88,12 +89,20 @@ func (r *rowReader) cell(a *model.Attribute, x object, at place) value.Value {
 	}
 	switch x := x.(type) {
 	case scalar:
-		return x.Value
+		return r.stored(a, x.Value, x.at)
 	case text:
-		return value.OfString(enumMember(a.Type, x.String()))
+		return r.stored(a, value.OfString(enumMember(a.Type, x.String())), x[0].at)
 	}
 	r.refuse(x, at)
 	return value.Value{}
+}
+
+func (r *rowReader) stored(a *model.Attribute, v value.Value, at place) value.Value {
+	stored, changed := asStored(a.Type, v)
+	if changed {
+		r.warnings.Warnf(at.pos(), "%s does not fit %s, which is %s; it is read as %s, as MySQL stores it", v.Show(), a.Name, a.Type, stored.Show())
+	}
+	return stored
 }
 
 // enumMember gives an enum's own spelling of a member, since MySQL takes it in any case.

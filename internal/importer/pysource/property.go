@@ -15,9 +15,16 @@ func (c *class) member(name string) object {
 	if !ok || !f.isProperty() {
 		return x
 	}
+	return f.run(map[string]object{"self": c})
+}
+
+// run returns what the function does for some arguments, or the function itself if literals do not decide that.
+func (f *function) run(arguments map[string]object) object {
 	r := run{scope: f.outer.inner()}
 	r.scope.inFunction = true
-	r.scope.bind("self", &binding{value: c})
+	for name, x := range arguments {
+		r.scope.bind(name, &binding{value: x})
+	}
 	switch at := r.scope.at(f.node.Name); {
 	case !r.statements(f.node.Body):
 		return f

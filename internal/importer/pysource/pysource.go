@@ -9,6 +9,7 @@ import (
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // Setting is an entry of the config. One in a list has no Value.
@@ -25,6 +26,11 @@ type Options struct {
 	Schemas []Setting // from a module, a schema variable or the name that was found, to a schema's name
 	// Stubs are the full names of tables that are defined elsewhere.
 	Stubs []string
+	// DataJoint is the version that runs the source.
+	DataJoint model.Version
+	// Infer lets the source decide the version, if none is stated, and which schemas take no prefix.
+	// Both can change where a table is stored, so it is for an import, whose result the user sees.
+	Infer bool
 }
 
 // The keys of the config that a Mend goes under.
@@ -95,6 +101,8 @@ type Table struct {
 	Skipped Cause            // if not "", why the class is not part of the pipeline
 	Fault   *diag.Diagnostic // if not nil, why it cannot be read; it wraps a *Fault
 	Parents []*Table         // those that were found, and a part's master
+	// HasWholeName says that the code puts no prefix before the name of its schema, unlike that of others.
+	HasWholeName bool
 
 	class   *class
 	master  *Table
@@ -164,13 +172,16 @@ func newProject(options Options) *project {
 }
 
 func (p *project) read() *Source {
-	for _, step := range []func(*module){(*module).followCalls, (*module).traceClasses, (*module).findTables} {
+	for _, step := range []func(*module){(*module).followCalls, (*module).traceClasses, (*module).findTables, (*module).warnOfStrayParts} {
 		for _, m := range p.files {
 			step(m)
 		}
 	}
 	p.settleDuplicates()
 	p.linkTables()
+	p.settleTypes()
+	p.settleVersions()
+	p.findWholeNames()
 	for _, m := range p.files {
 		m.reportInvalid()
 	}

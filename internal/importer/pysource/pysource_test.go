@@ -80,7 +80,7 @@ func FuzzRead(f *testing.F) {
 				}
 			}
 			if append(faults, more...).Err() == nil {
-				if rows, why := table.Rows(resolved); rows != nil && why != nil {
+				if rows, _, why := table.Rows(resolved); rows != nil && why != nil {
 					t.Fatalf("%s has part of its contents", table.Name)
 				}
 			}

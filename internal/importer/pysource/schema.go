@@ -13,9 +13,12 @@ import (
 
 // schema is a schema object.
 type schema struct {
-	name      string
-	isGuessed bool // its name is
-	isCertain bool // it is made by DataJoint, not merely called a schema
+	name          string
+	isGuessed     bool // its name is
+	isWhole       bool // its name is a literal, which the config leaves as it is
+	isComputed    bool // its name is built around a literal, as with a prefix
+	isOldSpelling bool // it is made by dj.schema, which DataJoint 2 lacks
+	isCertain     bool // it is made by DataJoint, not merely called a schema
 	// What calls of activate say.
 	activated []string
 	linking   []*module
@@ -23,7 +26,7 @@ type schema struct {
 
 func (p *project) schemaObject(r *result) *schema {
 	if p.schemas[r] == nil {
-		p.schemas[r] = &schema{isCertain: r.isSchema}
+		p.schemas[r] = &schema{isCertain: r.isSchema, isOldSpelling: same(alternatives(r.scope.eval(r.call.Func))[0], outside("datajoint.schema"))}
 	}
 	return p.schemas[r]
 }
@@ -60,6 +63,7 @@ func (m *module) activate(owner object, call *python.Call) {
 	s := m.project.schemaObject(r)
 	if name := m.scope.literalName(argument(call, 0, "schema_name")); name != "" && !slices.Contains(s.activated, name) {
 		s.activated = append(s.activated, name)
+		s.isComputed = s.isComputed || !same(m.scope.eval(argument(call, 0, "schema_name")), text{{value: name}})
 	}
 	if n := argument(call, -1, "linking_module"); n != nil {
 		x := m.scope.eval(n)
@@ -159,6 +163,7 @@ func (p *project) named(r *result) *schema {
 	found, isWhole := r.scope.literalName(written), false
 	if found != "" {
 		isWhole = same(r.scope.eval(written), text{{value: found}})
+		s.isComputed = !isWhole
 	} else if len(s.activated) == 1 {
 		found = s.activated[0]
 	}
@@ -176,8 +181,23 @@ func (p *project) named(r *result) *schema {
 	if !ok {
 		configured, ok = p.naming.get(found)
 	}
-	s.name, s.isGuessed = cmp.Or(configured, found), !ok && !isWhole
+	s.name, s.isGuessed, s.isWhole = cmp.Or(configured, found), !ok && !isWhole, !ok && isWhole
 	return s
+}
+
+// findWholeNames notes the schemas that the code names whole, while it puts a prefix before others.
+// Where it names all of them whole, a connection's prefix can only be meant for all, as for a copy to test with.
+func (p *project) findWholeNames() {
+	computed := map[string]bool{}
+	for _, t := range p.live() {
+		if t.schema.isComputed {
+			computed[t.Schema] = true
+		}
+	}
+	for _, t := range p.live() {
+		t.HasWholeName = t.schema.isWhole && len(computed) > 0 && !computed[t.Schema]
+		t.Unprefixed = t.HasWholeName && p.options.Infer
+	}
 }
 
 // variable is the name that the result was first given.

@@ -42,7 +42,7 @@ func (m *module) findTables() {
 func (p *project) addTable(c *class, s *schema, tier model.Tier, knownTier bool) *Table {
 	t := p.newTable(c, c, s, c.name(), tier)
 	c.table = t
-	for _, part := range c.parts() {
+	for _, part := range slices.Concat(c.parts(), c.addedParts()) {
 		inner := p.newTable(part, c, s, c.name()+"."+part.name(), model.Part)
 		inner.master, t.parts = t, append(t.parts, inner)
 	}
@@ -71,7 +71,7 @@ func (p *project) newTable(c, context *class, s *schema, name string, tier model
 		Draft: definition.Draft{Schema: s.name, Name: name, Tier: tier, Pos: c.at().pos(), Lenient: true},
 		class: c, context: context, schema: s,
 	}
-	p.Tables, p.work = append(p.Tables, t), 0
+	p.Tables, p.work, c.isAccounted = append(p.Tables, t), 0, true
 	switch x := c.setting("definition").(type) {
 	case text:
 		t.Text = diag.Text{Value: x.String(), Locate: x.locate}

@@ -126,6 +126,11 @@ func (r *resolver) cell(row map[string]value.Value, a *model.Attribute, cell Dra
 
 // fit is Type.Fit, but makes 0 of -0, which SQL takes for the same number.
 func fit(t model.Type, v value.Value) (value.Value, error) {
+	if _, err := v.To(value.Int); t.Kind == value.Bool && err == nil {
+		if _, err := v.To(value.Bool); err != nil {
+			return v, fmt.Errorf("%w; for small numbers, write the type int8", err)
+		}
+	}
 	v, err := t.Fit(v)
 	if v.Kind() == value.Float && v.Float() == 0 {
 		v = value.OfFloat(0)

@@ -89,7 +89,7 @@ type Word struct {
 // Attribute is an attribute line. The kind of its Type is Null if that could not be read.
 type Attribute struct {
 	model.Attribute
-	typeOffset int
+	TypeText, DefaultText Word // as written
 }
 
 // ForeignKey is a foreign key line.

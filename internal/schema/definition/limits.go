@@ -3,10 +3,8 @@ package definition
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
-	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/schema/model"
 )
@@ -60,14 +58,6 @@ func checkComment(text string, longest int) error {
 func (r *resolver) checkPortable(a *model.Attribute) {
 	if engine, kept := systemColumns[a.Name]; kept {
 		r.faults.Warnf(a.Pos, "%s cannot declare an attribute called %s", engine, a.Name)
-	}
-	folded := map[string]string{}
-	for _, member := range a.Type.Members {
-		if other, seen := folded[strings.ToLower(member)]; seen {
-			r.faults.Warnf(a.Pos, "MySQL's default collation cannot tell the enum members %s and %s apart", diag.Quote(other), diag.Quote(member))
-			return
-		}
-		folded[strings.ToLower(member)] = member
 	}
 }
 

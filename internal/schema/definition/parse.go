@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/base/value"
@@ -36,6 +37,9 @@ func Parse(text diag.Text) (*Definition, diag.List) {
 	}
 	return p.def, p.faults
 }
+
+// curlyQuotes are what a word processor puts for an opening quote.
+const curlyQuotes = "‘’“”„‚«»"
 
 type parser struct {
 	scanner
@@ -159,7 +163,7 @@ func (p *parser) attribute() (*Attribute, error) {
 	}
 	p.report(diag.At(name.Offset, checkAttributeName(name.Text)))
 	spelt := p.until('#')
-	a := &Attribute{Attribute: model.Attribute{Name: name.Text, Key: !p.divided}, typeOffset: spelt.Offset}
+	a := &Attribute{Attribute: model.Attribute{Name: name.Text, Key: !p.divided}, TypeText: spelt, DefaultText: given}
 	var err error
 	a.Type, a.AutoIncrement, err = model.ParseType(spelt.Text)
 	if typ, late, found := strings.Cut(spelt.Text, "="); err != nil && found && given.Text == "" && !strings.ContainsAny(typ, `'"`) {
@@ -168,6 +172,9 @@ func (p *parser) attribute() (*Attribute, error) {
 	p.report(diag.Shift(err, func(inner int) int { return spelt.Offset + inner }))
 	if given.Text != "" {
 		p.report(diag.At(given.Offset, a.setDefault(given.Text)))
+		if first, _ := utf8.DecodeRuneInString(given.Text); strings.ContainsRune(curlyQuotes, first) && !a.Default.IsNull() {
+			p.faults.Warnf(p.def.text.Pos(given.Offset), "curly quotes are not quotes, so the default of %s holds them, as it does in DataJoint; write ' or \"", name.Text)
+		}
 	}
 	a.Comment = p.comment(maxComment - markLength(a.Type))
 	return a, nil
@@ -201,6 +208,9 @@ func (a *Attribute) setDefault(text string) error {
 		v, err = fit(a.Type, v)
 	}
 	if err != nil {
+		if strings.ContainsAny(text, curlyQuotes) {
+			err = fmt.Errorf("%w; curly quotes are not quotes", err)
+		}
 		return fmt.Errorf("bad default for %s: %w", diag.Quote(a.Name), err)
 	}
 	a.Default = v

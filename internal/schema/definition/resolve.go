@@ -100,7 +100,7 @@ func (r *resolver) attribute(line Line) {
 		return
 	}
 	if a.Key && !isIndexable(a.Type) {
-		r.faults.Errorf(r.pos(line.Attribute.typeOffset), "an attribute of type %s cannot be in the key", a.Type)
+		r.faults.Errorf(r.pos(line.Attribute.TypeText.Offset), "an attribute of type %s cannot be in the key", a.Type)
 	}
 	r.checkPortable(&a)
 	r.checkVersion(line.Attribute)

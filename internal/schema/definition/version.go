@@ -8,7 +8,7 @@ import (
 
 // checkVersion warns of a type that the schema's DataJoint reads in another way than djgen, or not at all.
 func (r *resolver) checkVersion(line *Attribute) {
-	t, pos := line.Type, r.pos(line.typeOffset)
+	t, pos := line.Type, r.pos(line.TypeText.Offset)
 	switch r.table.DataJoint {
 	case model.DataJoint2:
 		if t.Packed && !t.Marked {
