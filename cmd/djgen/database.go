@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"os"
 	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/db/dialect"
 	"github.com/djgen/djgen/internal/db/engine"
@@ -22,7 +23,7 @@ type database struct {
 	create bool    // a SQLite file that is missing
 }
 
-func databaseFlags(flags *flag.FlagSet) *database {
+func databaseFlags(flags *pflag.FlagSet) *database {
 	d := &database{}
 	flags.Func("prefix", "put `P` before the name of each schema (or set DJ_DATABASE_PREFIX)", func(prefix string) error {
 		d.prefix = &prefix
@@ -53,6 +54,7 @@ func (d *database) open(ctx context.Context) (*engine.DB, error) {
 	case url == "":
 		return nil, wrongCallf("no database: give --db, such as --db sqlite:lab.db, or set DJGEN_DB")
 	}
+	mustTidyUp()
 	db, err := dialect.Open(ctx, url, options)
 	if errors.Is(err, engine.ErrURL) {
 		err = wrongCall{err}

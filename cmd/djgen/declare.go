@@ -2,13 +2,14 @@ package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/db/declare"
 )
 
-func setupDeclare(flags *flag.FlagSet) action {
+func setupDeclare(flags *pflag.FlagSet) action {
 	p, d := schemaFlags(flags), databaseFlags(flags)
 	p.quiet, d.create = false, true
 	dry := flags.Bool("dry-run", false, "print the statements that an empty database would get, and run none")
@@ -24,7 +25,7 @@ func setupDeclare(flags *flag.FlagSet) action {
 			}
 			statements, err := declare.DDL(db, pipeline.Tables())
 			for _, s := range statements {
-				fmt.Println(s + ";")
+				fmt.Fprintln(stdout, s+";")
 			}
 			return err
 		}
@@ -38,10 +39,10 @@ func setupDeclare(flags *flag.FlagSet) action {
 			return err
 		}
 		for _, t := range created {
-			fmt.Println("created", t.FullName())
+			fmt.Fprintln(stdout, "created", t.FullName())
 		}
 		if len(created) == 0 {
-			fmt.Println(`every table exists already; "djgen verify" compares them with the definitions`)
+			fmt.Fprintln(stdout, `every table exists already; "djgen verify" compares them with the definitions`)
 		}
 		return nil
 	}

@@ -4,15 +4,15 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"flag"
 	"fmt"
-	"os"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/sqlgen"
 )
 
-func setupDescribe(flags *flag.FlagSet) action {
+func setupDescribe(flags *pflag.FlagSet) action {
 	e := expressionFlags(flags)
 	format := choiceFlag(flags, "format", "the output", "text", "json")
 	return func(_ context.Context, args []string) error {
@@ -40,13 +40,13 @@ func printHeadingJSON(h algebra.Heading) error {
 			attributes[len(attributes)-1].Lineage = &a.Lineage
 		}
 	}
-	out := json.NewEncoder(os.Stdout)
+	out := json.NewEncoder(stdout)
 	out.SetEscapeHTML(false)
 	out.SetIndent("", "  ")
 	return out.Encode(map[string][]attribute{"attributes": attributes})
 }
 
-func setupSQL(flags *flag.FlagSet) action {
+func setupSQL(flags *pflag.FlagSet) action {
 	e, d := expressionFlags(flags), databaseFlags(flags)
 	name := flags.String("dialect", "", "`D` is mysql, mariadb, postgres or sqlite; else that of the database URL, else sqlite")
 	return func(_ context.Context, args []string) error {
@@ -66,15 +66,15 @@ func setupSQL(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		fmt.Println(statement.SQL)
+		fmt.Fprintln(stdout, statement.SQL)
 		for i, arg := range arguments {
 			switch arg := arg.(type) {
 			case string:
-				fmt.Printf("-- %d: %q\n", i+1, arg)
+				fmt.Fprintf(stdout, "-- %d: %q\n", i+1, arg)
 			case []byte:
-				fmt.Printf("-- %d: 0x%x\n", i+1, arg)
+				fmt.Fprintf(stdout, "-- %d: 0x%x\n", i+1, arg)
 			default:
-				fmt.Printf("-- %d: %v\n", i+1, arg)
+				fmt.Fprintf(stdout, "-- %d: %v\n", i+1, arg)
 			}
 		}
 		return nil
@@ -94,8 +94,8 @@ func printHeading(h algebra.Heading) {
 	}
 	for i, a := range attributes {
 		if i == len(h.Key()) {
-			fmt.Println("---")
+			fmt.Fprintln(stdout, "---")
 		}
-		fmt.Printf("%-*s : %-*s   # %s\n", nameWidth, a.Name, typeWidth, a.Type, cmp.Or(a.Lineage, "computed"))
+		fmt.Fprintf(stdout, "%-*s : %-*s   # %s\n", nameWidth, a.Name, typeWidth, a.Type, cmp.Or(a.Lineage, "computed"))
 	}
 }

@@ -2,14 +2,14 @@ package main
 
 import (
 	"context"
-	"flag"
-	"os"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/tool/diagram"
 )
 
-func setupDiagram(flags *flag.FlagSet) action {
+func setupDiagram(flags *pflag.FlagSet) action {
 	p := schemaFlags(flags)
 	format := choiceFlag(flags, "format", "the language", string(diagram.Mermaid), string(diagram.DOT))
 	depth := flags.Int("depth", 1, "with a table, how many foreign keys to follow up and down: `N`")
@@ -29,6 +29,6 @@ func setupDiagram(flags *flag.FlagSet) action {
 			}
 			d = diagram.Around(pipeline, focus, *depth)
 		}
-		return d.Write(os.Stdout, diagram.Format(*format))
+		return d.Write(stdout, diagram.Format(*format))
 	}
 }

@@ -2,10 +2,11 @@ package main
 
 import (
 	"errors"
-	"flag"
 	"io"
 	"os"
 	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/files/textfile"
@@ -19,7 +20,7 @@ type expression struct {
 	params algebra.Params
 }
 
-func expressionFlags(flags *flag.FlagSet) *expression {
+func expressionFlags(flags *pflag.FlagSet) *expression {
 	e := &expression{schemaFlags(flags), algebra.Params{}}
 	flags.Func("param", "bind a parameter as `NAME=VALUE`, where the value is a Python literal or else a string; may be repeated", func(s string) error {
 		name, text, ok := strings.Cut(s, "=")
@@ -43,6 +44,9 @@ func (e *expression) parse(text string) (*algebra.Node, error) {
 		input, err := io.ReadAll(io.LimitReader(os.Stdin, 4*diag.MaxText))
 		if err == nil {
 			text, err = textfile.Decode("query", input)
+		}
+		if err == nil {
+			err = refuseURL(text)
 		}
 		if err != nil {
 			return nil, err

@@ -2,9 +2,10 @@ package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"os"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/gen"
 	"github.com/djgen/djgen/internal/base/diag"
@@ -29,20 +30,21 @@ func (p *project) generate() (*gen.Output, error) {
 	return out, report(faults)
 }
 
-func setupGenerate(flags *flag.FlagSet) action {
+func setupGenerate(flags *pflag.FlagSet) action {
 	p := configFlag(flags)
-	verbose := flags.Bool("v", false, "print the files that change")
+	verbose := flags.BoolP("verbose", "v", false, "print the files that change")
 	return func(context.Context, []string) error {
 		out, err := p.generate()
 		if err != nil {
 			return err
 		}
+		mustTidyUp()
 		changes, err := out.Write()
 		for _, c := range changes {
 			if *verbose && c.State == "orphaned" {
-				fmt.Println("removed", c.Path)
+				fmt.Fprintln(stdout, "removed", c.Path)
 			} else if *verbose {
-				fmt.Println("wrote", c.Path)
+				fmt.Fprintln(stdout, "wrote", c.Path)
 			}
 		}
 		return err
@@ -52,7 +54,7 @@ func setupGenerate(flags *flag.FlagSet) action {
 // mostDiffs keeps the output short where every file has changed.
 const mostDiffs = 20
 
-func setupCheck(flags *flag.FlagSet) action {
+func setupCheck(flags *pflag.FlagSet) action {
 	p := configFlag(flags)
 	return func(context.Context, []string) error {
 		out, err := p.generate()
@@ -65,7 +67,7 @@ func setupCheck(flags *flag.FlagSet) action {
 		}
 		for i, c := range changes {
 			if i < mostDiffs {
-				fmt.Print(c.Diff())
+				fmt.Fprint(stdout, c.Diff())
 			}
 		}
 		for _, c := range changes {

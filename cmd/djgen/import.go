@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"maps"
@@ -12,13 +11,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/files/textfile"
 	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/schemaparse"
 )
 
-func setupImport(flags *flag.FlagSet) action {
+func setupImport(flags *pflag.FlagSet) action {
 	p, d := configFlag(flags), databaseFlags(flags)
 	python := flags.String("python", "", "read the Python source in `DIR`, in place of a database")
 	out := flags.String("out", "", "write a file for each schema in `DIR`")
@@ -26,15 +27,13 @@ func setupImport(flags *flag.FlagSet) action {
 	return func(ctx context.Context, schemas []string) (err error) {
 		// The result is printed last, so that a pipe that closes early cannot stop the writing.
 		var result strings.Builder
-		defer func() { fmt.Print(result.String()) }()
+		defer func() { fmt.Fprint(stdout, result.String()) }()
 		var pipeline *model.Pipeline
 		switch {
 		case *python != "" && (d.url != "" || d.prefix != nil || len(schemas) > 0):
 			return wrongCallf("--python takes no --db, --prefix or schema names")
 		case *python == "" && len(schemas) == 0:
 			return wrongCallf("name the schemas to import, as in: djgen import --db URL colony --out schema; or give --python DIR")
-		case slices.ContainsFunc(schemas, func(s string) bool { return withoutPassword(s) != s || strings.Contains(s, "://") }):
-			return wrongCallf("a URL goes after --db, and the arguments are the names of schemas")
 		case *out == "":
 			return wrongCallf("give the folder for the schema files, such as --out schema")
 		case *python != "":
@@ -94,6 +93,7 @@ func writeSchemas(result io.Writer, folder string, files map[string][]byte, forc
 	if err := report(refusals); err != nil {
 		return err
 	}
+	mustTidyUp()
 	for _, name := range names {
 		path := filepath.Join(folder, name)
 		if current[name] {

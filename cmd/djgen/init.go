@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"go/parser"
 	"go/token"
@@ -15,23 +14,26 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/djgen/djgen/templates"
 )
 
-func setupInit(flags *flag.FlagSet) action {
+func setupInit(flags *pflag.FlagSet) action {
 	config := flags.String("config", "djgen.yaml", "the config `FILE` to write; the others go beside it")
 	return func(context.Context, []string) error {
 		if _, err := os.Lstat(*config); !errors.Is(err, fs.ErrNotExist) {
 			return cmp.Or(err, fmt.Errorf("%s exists already", *config))
 		}
+		mustTidyUp()
 		files := firstFiles(*config)
 		for _, path := range slices.Sorted(maps.Keys(files)) {
 			if err := create(path, files[path]); err != nil {
 				return err
 			}
-			fmt.Println("wrote", path)
+			fmt.Fprintln(stdout, "wrote", path)
 		}
-		fmt.Println(`Next, edit the schema and run "go generate ./..." and "go mod tidy".`)
+		fmt.Fprintln(stdout, `Next, edit the schema and run "go generate ./..." and "go mod tidy".`)
 		return nil
 	}
 }

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
 	"time"
+
+	"github.com/spf13/pflag"
 
 	"golang.org/x/term"
 
@@ -18,11 +22,13 @@ import (
 
 var duplicateModes = map[string]write.Duplicates{"refuse": write.Refuse, "skip": write.Skip, "update": write.Overwrite}
 
-func setupLoad(flags *flag.FlagSet) action {
+func setupLoad(flags *pflag.FlagSet) action {
 	p, d := schemaFlags(flags), databaseFlags(flags)
 	duplicates := choiceFlag(flags, "duplicates", "what to do with a row whose key is taken", "refuse", "skip", "update")
 	var options csvload.Options
-	options.AddFlags(flags)
+	csvFlags := flag.NewFlagSet("csv", flag.ContinueOnError)
+	options.AddFlags(csvFlags)
+	flags.AddGoFlagSet(csvFlags)
 	return func(ctx context.Context, args []string) error {
 		if err := options.Check(); err != nil {
 			return wrongCall{err}
@@ -53,13 +59,19 @@ func load(ctx context.Context, db *engine.DB, table *model.Table, path string, o
 		}
 		defer file.Close()
 	}
-	reader, err := csvload.NewReader(path, file, table, options)
+	reader, err := csvload.NewReader(path, interruptible(ctx, file), table, options)
 	if err != nil {
-		return err
+		return cmp.Or(ctx.Err(), err)
 	}
 	stop := showProgress(file, reader)
 	n, err := csvload.Insert(ctx, db, path, table, reader, d)
 	stop()
+	if errors.Is(err, engine.ErrOutcomeUnknown) {
+		return fmt.Errorf("the rows may or may not be in %s: %w", table.FullName(), engine.ErrOutcomeUnknown)
+	}
+	if err != nil && ctx.Err() != nil {
+		return fmt.Errorf("interrupted: nothing was loaded into %s", table.FullName())
+	}
 	if faults := report(reader.Diagnostics()); faults != nil || err != nil {
 		if faults == nil {
 			exitCode(withDifference(ctx, db, []*model.Table{table}, err))
@@ -67,7 +79,7 @@ func load(ctx context.Context, db *engine.DB, table *model.Table, path string, o
 		return fmt.Errorf("nothing was loaded into %s", table.FullName())
 	}
 	proviso := map[write.Duplicates]string{write.Skip: ", less any duplicates", write.Overwrite: ", as new rows or updates"}[d]
-	fmt.Printf("loaded %s into %s%s\n", rowCount(int64(n)), table.FullName(), proviso)
+	fmt.Fprintf(stdout, "loaded %s into %s%s\n", rowCount(int64(n)), table.FullName(), proviso)
 	return nil
 }
 

@@ -2,9 +2,10 @@ package main
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"slices"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -19,19 +20,16 @@ type project struct {
 }
 
 // configFlag is for the commands that need a config, since they write or read Go.
-func configFlag(flags *flag.FlagSet) *project {
+func configFlag(flags *pflag.FlagSet) *project {
 	p := &project{}
 	flags.StringVar(&p.config, "config", "", "the config `FILE`, if not the nearest djgen.yaml in or above the working folder")
 	return p
 }
 
-func schemaFlags(flags *flag.FlagSet) *project {
+func schemaFlags(flags *pflag.FlagSet) *project {
 	p := configFlag(flags)
 	p.quiet = true
-	flags.Func("schema", "a schema file or folder at `PATH`, in place of a config; may be repeated", func(path string) error {
-		p.schemas = append(p.schemas, path)
-		return nil
-	})
+	flags.StringArrayVar(&p.schemas, "schema", nil, "a schema file or folder at `PATH`, in place of a config; may be repeated")
 	return p
 }
 

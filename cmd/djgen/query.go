@@ -4,9 +4,9 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
-	"os"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/rowmap"
@@ -21,7 +21,7 @@ type printer interface {
 	end(complete bool) error
 }
 
-func setupQuery(flags *flag.FlagSet) action {
+func setupQuery(flags *pflag.FlagSet) action {
 	e, d := expressionFlags(flags), databaseFlags(flags)
 	format := choiceFlag(flags, "format", "the output", "table", "csv", "jsonl")
 	count := flags.Bool("count", false, "print only the number of rows")
@@ -39,11 +39,11 @@ func setupQuery(flags *flag.FlagSet) action {
 		if *count {
 			n, err := rowmap.Count(ctx, db, q)
 			if err == nil {
-				fmt.Println(n)
+				fmt.Fprintln(stdout, n)
 			}
 			return withDifference(ctx, db, algebra.Tables(q), err)
 		}
-		out := bufio.NewWriterSize(os.Stdout, 64<<10)
+		out := bufio.NewWriterSize(stdout, 64<<10)
 		var p printer = &tablePrinter{out: out, heading: q.Heading}
 		switch *format {
 		case "csv":

@@ -2,14 +2,15 @@ package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/db/verify"
 )
 
-func setupVerify(flags *flag.FlagSet) action {
+func setupVerify(flags *pflag.FlagSet) action {
 	p, d := schemaFlags(flags), databaseFlags(flags)
 	return func(ctx context.Context, _ []string) error {
 		pipeline, err := p.load()
@@ -34,7 +35,7 @@ func setupVerify(flags *flag.FlagSet) action {
 		if err := report(faults); err != nil {
 			return err
 		}
-		fmt.Printf("the database matches the definitions (tables: %d)\n", len(tables))
+		fmt.Fprintf(stdout, "the database matches the definitions (tables: %d)\n", len(tables))
 		return nil
 	}
 }

@@ -2,15 +2,16 @@ package main
 
 import (
 	"context"
-	"flag"
 	"slices"
 	"strings"
+
+	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/tool/vetdriver"
 )
 
-func setupVet(flags *flag.FlagSet) action {
+func setupVet(flags *pflag.FlagSet) action {
 	p := &project{quiet: true}
 	flags.StringVar(&p.config, "config", "", "a config `FILE`, to warn if the generated code, which gives the headings, is not current")
 	return func(ctx context.Context, patterns []string) error {
@@ -20,6 +21,7 @@ func setupVet(flags *flag.FlagSet) action {
 		if len(patterns) == 0 {
 			patterns = []string{"./..."}
 		}
+		mustTidyUp()
 		found, err := vetdriver.Run(ctx, ".", patterns...)
 		if reported := report(found); err == nil {
 			return reported

@@ -17,6 +17,8 @@ var (
 	ErrInvalidValue  = errors.New("invalid value")
 	// ErrRetryable ends the transaction that meets it, which may succeed if it is run again.
 	ErrRetryable = errors.New("conflict with another transaction")
+	// ErrOutcomeUnknown is the only error after which a write may have been stored.
+	ErrOutcomeUnknown = errors.New("the server's answer was lost, so the write may or may not be stored")
 )
 
 // The faults in the use of a handle.

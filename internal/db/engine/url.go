@@ -26,13 +26,26 @@ func ParseURL(raw string, schemes ...string) (*url.URL, error) {
 	if err != nil || end >= 0 && strings.ContainsAny(rest[end:], "@#") {
 		return nil, fmt.Errorf("%w: write %s://user:password@host:port/, with %%2F %%3F %%23 %%40 %%25 for / ? # @ %% inside a part", ErrURL, schemes[0])
 	}
-	if _, err := url.ParseQuery(u.RawQuery); err != nil {
+	params, err := url.ParseQuery(u.RawQuery)
+	if err != nil || hidesPassword(u, params) {
 		return nil, fmt.Errorf("%w: its parameters must have the form ?name=value&name=value", ErrURL)
 	}
 	if _, err := strconv.ParseUint(cmp.Or(u.Port(), "0"), 10, 16); err != nil {
 		return nil, fmt.Errorf("%w: the port must be at most 65535", ErrURL)
 	}
 	return u, nil
+}
+
+// hidesPassword reports whether a mistyped separator has made password=… a part of something that errors show.
+func hidesPassword(u *url.URL, params url.Values) bool {
+	shown := []string{u.Host, u.Path, u.User.Username()}
+	for name, values := range params {
+		if !strings.HasSuffix(name, "password") && name != "options" {
+			shown = append(shown, values...)
+		}
+	}
+	text := strings.ToLower(strings.Join(shown, " "))
+	return slices.ContainsFunc([]string{"password=", "passwd=", "pass=", "pwd="}, func(word string) bool { return strings.Contains(text, word) })
 }
 
 // FromEnvironment returns the URL and prefix that DJGEN_DB or DataJoint's DJ_

@@ -82,10 +82,10 @@ func TestASourceMayReadOrPanic(t *testing.T) {
 		table := enginetest.Declare(t, db, "Item", enginetest.ItemDefinition)
 		must(t, enginetest.Within(t, db, func(tx *engine.DB) error {
 			func() {
-				defer func() { enginetest.WantError(t, recover().(error), errors.New("giving up")) }()
+				defer func() { enginetest.WantError(t, recover().(error), errGiveUp) }()
 				_, _ = write.Insert(t.Context(), tx, table, enginetest.Numbered(1, 9000, func(i int) {
 					if i == 7000 {
-						panic(errors.New("giving up"))
+						panic(errGiveUp)
 					}
 				}), write.InsertOptions{})
 			}()
@@ -259,3 +259,5 @@ func TestAMillionRowsTakeLittleMemory(t *testing.T) {
 		}
 	})
 }
+
+var errGiveUp = errors.New("giving up")
