@@ -213,7 +213,7 @@ func invoke(name string, args []operand) typed.Ref {
 	}
 	result := call(in)[0]
 	if result.Kind() == reflect.Pointer {
-		return (*typed.Query)(result.UnsafePointer()).Ref()
+		return result.Convert(reflect.TypeFor[*typed.Query]()).Interface().(*typed.Query).Ref()
 	}
 	return result.Convert(reflect.TypeFor[typed.Ref]()).Interface().(typed.Ref)
 }

@@ -2,8 +2,8 @@ package vet
 
 import (
 	"reflect"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/query/typed"
 )
 
@@ -25,7 +25,7 @@ func (c *checker) projection(call operand) typed.Ref {
 	}
 	standIn := row.Type.Struct.standIn()
 	c.templates[standIn] = row.Type.Struct.Name
-	t := &template{Template: typed.Template{Type: standIn, At: reflect.New(standIn).UnsafePointer()}, c: c, row: row}
+	t := &template{Template: typed.Template{Type: standIn, At: memory.OfPointer(reflect.New(standIn))}, c: c, row: row}
 	var recorded typed.Ref
 	switch call.Name {
 	case "dj.Project":
@@ -65,14 +65,14 @@ func (t *template) bindings(list operand) (bindings []typed.Ref) {
 	return bindings
 }
 
-func (t *template) field(pointer operand) unsafe.Pointer {
+func (t *template) field(pointer operand) memory.Addr {
 	inVariables := pointer.Kind == addressNode && t.row.Kind == addressNode && pointer.Name != "" && t.row.Name != ""
 	switch {
 	case inVariables && pointer.Name != t.row.Name:
 		t.c.report(pointer, pointer, 0, "this field is of another variable than the struct that is given with it")
 	case reflect.DeepEqual(pointer.Of, t.row.Type.Struct):
-		return unsafe.Add(t.At, t.Type.Field(pointer.Field).Offset)
+		return t.At.Plus(t.Type.Field(pointer.Field).Offset)
 	}
 	t.unknown = true
-	return nil
+	return memory.Addr{}
 }

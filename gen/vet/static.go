@@ -15,7 +15,6 @@ const (
 	runtimePath = "github.com/djgen/djgen/runtime/"
 	djPath      = runtimePath + "dj"
 	implPath    = runtimePath + "djimpl"
-	valuePath   = "github.com/djgen/djgen/internal/base/value"
 )
 
 // class sorts Go types by what they are to a query.
@@ -73,7 +72,7 @@ var classes = map[string]class{
 
 var namedKinds = map[typeName]value.Kind{
 	{"time", "Time"}: value.DateTime, {"time", "Duration"}: value.Duration,
-	{valuePath, "Date"}: value.Day, {valuePath, "Decimal"}: value.Dec,
+	{djPath, "Date"}: value.Day, {djPath, "Decimal"}: value.Dec,
 	{"encoding/json", "RawMessage"}: value.JSON, {"encoding/json/jsontext", "Value"}: value.JSON,
 }
 

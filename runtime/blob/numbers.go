@@ -1,35 +1,28 @@
 package blob
 
 import (
-	"bytes"
 	"encoding/binary"
 	"slices"
-	"unsafe"
+
+	"github.com/djgen/djgen/internal/base/memory"
 )
 
 // On a little-endian machine, numbers in memory are the bytes of the blob.
 var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
-func sizeOf[T Element]() int {
-	var zero T
-	return int(unsafe.Sizeof(zero))
-}
+func sizeOf[T Element]() int { return memory.Size[T]() }
 
 // fromBytes copies real numbers out of a blob.
 func fromBytes[T Element](stored []byte) []T {
-	if len(stored) == 0 {
-		return []T{}
-	}
-	// Unlike make, Clone does not clear the memory first. A new allocation is aligned for any number.
-	fresh := bytes.Clone(stored)
-	swapIfBigEndian(fresh, sizeOf[T]())
-	return unsafe.Slice((*T)(unsafe.Pointer(&fresh[0])), len(fresh)/sizeOf[T]())
+	numbers := memory.Numbers[T](stored)
+	swapIfBigEndian(memory.Bytes(numbers), sizeOf[T]())
+	return numbers
 }
 
 // appendNumbers copies real numbers into a blob.
 func appendNumbers[T Element](b []byte, data []T) []byte {
 	start := len(b)
-	b = append(b, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(data))), len(data)*sizeOf[T]())...)
+	b = append(b, memory.Bytes(data)...)
 	swapIfBigEndian(b[start:], sizeOf[T]())
 	return b
 }

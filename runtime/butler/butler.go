@@ -19,12 +19,12 @@ import (
 // Where is a Butler expression on the rows of a query, such as "session IN (1..5) AND subject.species = :species".
 // It can read every ancestor of the query's tables. A fault in it is a [dj.TextError].
 func Where[R any](_ dj.Source[R], text string, params ...dj.Params) dj.Cond[R] {
-	return dj.Cond[R](typed.Text("butler", language.Parse, text, typed.Params(params)))
+	return dj.Cond[R](typed.Text[dj.TextError]("butler", language.Parse, text, typed.Params(params)))
 }
 
 // WhereConfined is [Where] for text from a client: it refuses an identifier that would read another table.
 func WhereConfined[R any](_ dj.Source[R], text string, params ...dj.Params) dj.Cond[R] {
-	return dj.Cond[R](typed.Text("confined butler", parseConfined, text, typed.Params(params)))
+	return dj.Cond[R](typed.Text[dj.TextError]("confined butler", parseConfined, text, typed.Params(params)))
 }
 
 func parseConfined(text string, scope algebra.Scope) (*expr.Expr, error) {

@@ -2,8 +2,8 @@ package dj
 
 import (
 	"reflect"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/typed"
@@ -132,7 +132,7 @@ func RefersTo[C any, P Keyed[K], K comparable](link Link[C, P], keys ...K) Cond[
 }
 
 func keyList[K any](link typed.Ref, keys []K) typed.Ref {
-	return typed.Keys(link, reflect.TypeFor[K](), unsafe.Pointer(unsafe.SliceData(keys)), len(keys))
+	return typed.Keys(link, reflect.TypeFor[K](), memory.OfSlice(keys), len(keys))
 }
 
 // Mapping gives attributes their values by name. Nil means IS NULL, and a key may have a JSON path: "params.rate".

@@ -6,8 +6,8 @@ import (
 	"iter"
 	"reflect"
 	"slices"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/typed"
 )
@@ -21,13 +21,13 @@ func readAll[T any](ctx context.Context, db *DB, r typed.Request) ([]T, error) {
 	const block = 1024
 	var full [][]T
 	rows := []T{}
-	err := typed.Read(ctx, db.engine(), r, func() unsafe.Pointer {
+	err := typed.Read(ctx, db.engine(), r, func() memory.Addr {
 		if len(rows) == cap(rows) && len(rows) >= block {
 			full, rows = append(full, rows), make([]T, 0, len(rows))
 		}
 		var zero T
 		rows = append(rows, zero)
-		return unsafe.Pointer(&rows[len(rows)-1])
+		return memory.Of(&rows[len(rows)-1])
 	})
 	switch {
 	case err != nil:
@@ -40,7 +40,7 @@ func readAll[T any](ctx context.Context, db *DB, r typed.Request) ([]T, error) {
 
 func readOne[T any](ctx context.Context, db *DB, r typed.Request) (T, error) {
 	var row, zero T
-	if err := typed.ReadOne(ctx, db.engine(), r, unsafe.Pointer(&row)); err != nil {
+	if err := typed.ReadOne(ctx, db.engine(), r, memory.Of(&row)); err != nil {
 		return zero, err
 	}
 	return row, nil
@@ -75,7 +75,8 @@ func One[R any](ctx context.Context, db *DB, q Source[R]) (R, error) {
 // Get returns the row that has a key, or [ErrNotFound].
 func Get[R Keyed[K], K comparable](ctx context.Context, db *DB, q Source[R], key K) (R, error) {
 	var row, zero R
-	if err := typed.Get(ctx, db.engine(), request[R](ref(q), typed.Rows), reflect.TypeFor[K](), unsafe.Pointer(&key), unsafe.Pointer(&row)); err != nil {
+	r := request[R](ref(q), typed.Rows)
+	if err := typed.Get(ctx, db.engine(), r, reflect.TypeFor[K](), memory.Of(&key), memory.Of(&row)); err != nil {
 		return zero, err
 	}
 	return row, nil

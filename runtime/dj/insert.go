@@ -6,8 +6,8 @@ import (
 	"iter"
 	"reflect"
 	"slices"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/query/typed"
@@ -32,9 +32,31 @@ func DefaultIfZero[R, V, S any](attribute Expr[R, V, S]) InsertOption {
 	return InsertOption(typed.Default(typed.Ref(attribute), true))
 }
 
-// RowError is the error of an insert that a row caused. Its fields are Table, Attribute (if one is
-// to blame), and Index and Count: the fault is in one of Count rows from Index, which counts from 0.
-type RowError = typed.RowError
+// RowError is the error of an insert that a row caused. errors.Is finds the kind of fault in it, such as [ErrInvalidValue].
+type RowError struct {
+	Table     string // schema.Name
+	Attribute string // empty where the database refused the row as a whole
+	// The fault is in one of Count rows from Index, which counts from 0.
+	// Count is more than 1 only where the database refused a batch.
+	Index, Count int
+
+	err error
+}
+
+// Error names the row and the fault.
+func (e *RowError) Error() string { return e.err.Error() }
+
+// Unwrap returns the fault.
+func (e *RowError) Unwrap() error { return e.err }
+
+// rowError makes a RowError of an error that a row caused, and leaves any other as it is.
+func rowError(err error) error {
+	refused, ok := errors.AsType[*write.RowError](err)
+	if !ok {
+		return err
+	}
+	return &RowError{refused.Table.FullName(), refused.Attribute, refused.Index, refused.Count, err}
+}
 
 // Insert inserts all the rows or none, in as many statements as the engine's limits need. A value that
 // does not fit is an error, and is never cut short. Every field is inserted as it is, but for a zero
@@ -44,13 +66,13 @@ func Insert[R any](ctx context.Context, db *DB, table Table[R], rows []R, option
 	if err != nil {
 		return err
 	}
-	return in.Run(ctx, db.engine(), each(rows), nil)
+	return rowError(in.Run(ctx, db.engine(), each(rows), nil))
 }
 
-func each[R any](rows []R) func() (unsafe.Pointer, error) {
-	return func() (row unsafe.Pointer, _ error) {
+func each[R any](rows []R) func() (memory.Addr, error) {
+	return func() (row memory.Addr, _ error) {
 		if len(rows) > 0 {
-			row, rows = unsafe.Pointer(&rows[0]), rows[1:]
+			row, rows = memory.Of(&rows[0]), rows[1:]
 		}
 		return row, nil
 	}
@@ -65,14 +87,15 @@ func InsertStream[R any](ctx context.Context, db *DB, table Table[R], rows iter.
 	next, stop := iter.Pull2(rows)
 	defer stop()
 	var row R
-	return in.Run(ctx, db.engine(), func() (unsafe.Pointer, error) {
-		var err error
-		var more bool
-		if row, err, more = next(); !more || err != nil {
-			return nil, err
+	pull := func() (memory.Addr, error) {
+		pulled, err, more := next()
+		if !more || err != nil {
+			return memory.Addr{}, err
 		}
-		return unsafe.Pointer(&row), nil
-	}, nil)
+		row = pulled
+		return memory.Of(&row), nil
+	}
+	return rowError(in.Run(ctx, db.engine(), pull, nil))
 }
 
 // InsertKeys is [Insert] that returns the key of each row, with the value that the server gave an
@@ -84,15 +107,15 @@ func InsertKeys[R Keyed[K], K comparable](ctx context.Context, db *DB, table Tab
 	}
 	stored := slices.Clone(rows)
 	for i := range stored {
-		if err := in.CompleteKey(unsafe.Pointer(&stored[i])); err != nil {
+		if err := in.CompleteKey(memory.Of(&stored[i])); err != nil {
 			return nil, err
 		}
 	}
 	var misfit error
 	err = in.Run(ctx, db.engine(), each(rows), func(i int, key value.Value) {
-		misfit = errors.Join(misfit, in.Assign(unsafe.Pointer(&stored[i]), key))
+		misfit = errors.Join(misfit, in.Assign(memory.Of(&stored[i]), key))
 	})
-	if err = errors.Join(err, misfit); err != nil {
+	if err := errors.Join(rowError(err), misfit); err != nil {
 		return nil, err
 	}
 	keys := make([]K, len(stored))

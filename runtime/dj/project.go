@@ -2,8 +2,8 @@ package dj
 
 import (
 	"reflect"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/query/typed"
 )
 
@@ -13,19 +13,19 @@ type Binding[R any] typed.Ref
 // Into binds an expression to a field. A bare attribute keeps its name and lineage, so the result
 // matches other queries as before. Any other is named by the field's JSON tag, or else its name in snake case.
 func Into[R, V, S any](field *S, e Expr[R, V, S]) Binding[R] {
-	return Binding[R](typed.Into(unsafe.Pointer(field), reflect.TypeFor[S](), typed.Ref(e), false))
+	return Binding[R](typed.Into(memory.Of(field), reflect.TypeFor[S](), typed.Ref(e), false))
 }
 
 // Rename is [Into] that gives a bare attribute the field's name.
 func Rename[R, V, S any](field *S, e Expr[R, V, S]) Binding[R] {
-	return Binding[R](typed.Into(unsafe.Pointer(field), reflect.TypeFor[S](), typed.Ref(e), true))
+	return Binding[R](typed.Into(memory.Of(field), reflect.TypeFor[S](), typed.Ref(e), true))
 }
 
 // Fields lists bindings, for [Aggr] and [GroupBy].
 func Fields[R any](bindings ...Binding[R]) []Binding[R] { return bindings }
 
 func template[T any](row *T) typed.Template {
-	return typed.Template{Type: reflect.TypeFor[T](), At: unsafe.Pointer(row)}
+	return typed.Template{Type: reflect.TypeFor[T](), At: memory.Of(row)}
 }
 
 // Project gives a row of type T for each row of q. The bindings point into row, which only shows
@@ -36,12 +36,12 @@ func Project[T, R any](q Source[R], row *T, bindings ...Binding[R]) *Query[T] {
 
 // Field is the attribute of a projection or an aggregation that is bound to a field of row.
 func Field[T, V any](row *T, field *V) Expr[T, V, V] {
-	return Expr[T, V, V](template(row).Field(unsafe.Pointer(field), reflect.TypeFor[V]()))
+	return Expr[T, V, V](template(row).Field(memory.Of(field), reflect.TypeFor[V]()))
 }
 
 // NullField is [Field] for one that can be NULL.
 func NullField[T, V any](row *T, field *Null[V]) Expr[T, V, Null[V]] {
-	return Expr[T, V, Null[V]](template(row).Field(unsafe.Pointer(field), reflect.TypeFor[Null[V]]()))
+	return Expr[T, V, Null[V]](template(row).Field(memory.Of(field), reflect.TypeFor[Null[V]]()))
 }
 
 // Distinct gives each combination of values that q has once, as the key of the result: U(…) & q.

@@ -1,8 +1,6 @@
 package dj
 
 import (
-	"unsafe"
-
 	"github.com/djgen/djgen/internal/query/typed"
 )
 
@@ -14,19 +12,31 @@ func queryOf[R any](r typed.Ref) *Query[R] { return (*Query[R])(r.Query()) }
 
 // Where keeps the rows that meet all the conditions.
 func (q *Query[R]) Where(conditions ...Cond[R]) *Query[R] {
-	return (*Query[R])(typed.Where((*typed.Query)(q), unsafe.Pointer(&conditions)))
+	var first *typed.Ref
+	if len(conditions) > 0 {
+		first = (*typed.Ref)(&conditions[0])
+	}
+	return (*Query[R])(typed.Where((*typed.Query)(q), first, len(conditions)))
 }
 
 // Except keeps the rows that meet none of the conditions. Except(c) has exactly
 // the rows that Where(c) lacks, also where c compares a NULL.
 func (q *Query[R]) Except(conditions ...Cond[R]) *Query[R] {
-	return (*Query[R])(typed.Except((*typed.Query)(q), unsafe.Pointer(&conditions)))
+	var first *typed.Ref
+	if len(conditions) > 0 {
+		first = (*typed.Ref)(&conditions[0])
+	}
+	return (*Query[R])(typed.Except((*typed.Query)(q), first, len(conditions)))
 }
 
 // OrderBy sorts the rows. The key breaks ties, and NULL comes first when ascending.
 // The order lasts through later restrictions and projections.
 func (q *Query[R]) OrderBy(keys ...Order[R]) *Query[R] {
-	return (*Query[R])(typed.OrderBy((*typed.Query)(q), unsafe.Pointer(&keys)))
+	var first *typed.Ref
+	if len(keys) > 0 {
+		first = (*typed.Ref)(&keys[0])
+	}
+	return (*Query[R])(typed.OrderBy((*typed.Query)(q), first, len(keys)))
 }
 
 // Limit keeps n rows after the first offset, in the query's order or else by its key.

@@ -1,9 +1,13 @@
 package dj
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 	"strconv"
+
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/schema/model"
 
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/lang/query"
@@ -16,14 +20,22 @@ import (
 // have, or an [Expr] on the same rows. Nil is NULL, and a slice is a list for IN.
 type Params map[string]any
 
-// TextError is a fault in the text of a condition or a query. Its fields are Line and
-// Column, which count from 1, and Err. errors.As finds it in an [ErrInvalidQuery].
-type TextError = typed.TextError
+// TextError is a fault in the text of a condition or a query. errors.As finds it in an [ErrInvalidQuery].
+type TextError struct {
+	Line, Column int // from 1; the column counts characters
+	Err          error
+}
+
+// Error gives the place and the fault, as in "1:5: unknown attribute".
+func (e *TextError) Error() string { return fmt.Sprintf("%d:%d: %v", e.Line, e.Column, e.Err) }
+
+// Unwrap returns the fault without its place.
+func (e *TextError) Unwrap() error { return e.Err }
 
 // SQL is a condition in MySQL's syntax, with :name for a parameter. It is parsed, checked against the query and
 // compiled for the engine, and never passed through. It can read nothing but the attributes of the row.
 func SQL[R any](_ Source[R], text string, params ...Params) Cond[R] {
-	return Cond[R](typed.Text("sql", sqltext.Parse, text, typed.Params(params)))
+	return Cond[R](typed.Text[TextError]("sql", sqltext.Parse, text, typed.Params(params)))
 }
 
 // Filter is a condition in DataJoint's Python syntax: a SQL string in quotes, a mapping, a list, Not, AndList,
@@ -31,7 +43,7 @@ func SQL[R any](_ Source[R], text string, params ...Params) Cond[R] {
 func Filter[R any](_ Source[R], text string, params ...Params) Cond[R] {
 	return Cond[R](typed.Restriction("filter\x00"+text, typed.Params(params), func(s algebra.Scope) (*algebra.Node, error) {
 		q, err := query.Restrict(s.Query, text, query.Options{Params: s.Params, Strict: s.Strict})
-		return q, typed.Placed(text, err)
+		return q, typed.Placed[TextError](text, err)
 	}))
 }
 
@@ -54,7 +66,7 @@ func Parse(text string, params Params, schemas ...*Schema) (*Query[Record], erro
 			}
 		}
 		q, err := catalog.Parse(text, query.Options{Params: scope.Params, Strict: scope.Strict})
-		return q, typed.Placed(text, err)
+		return q, typed.Placed[TextError](text, err)
 	}
 	q := queryOf[Record](typed.DeriveText(key+"\x00"+text, typed.Ref{}, typed.Params([]Params{params}), parse))
 	if _, err := Describe(q); err != nil {
@@ -78,9 +90,21 @@ type Record rowmap.Record
 func (r Record) Get(name string) (v any, ok bool) {
 	record := rowmap.Record(r)
 	if i := record.Heading().Index(name); i >= 0 {
-		return rowmap.Go(record.Heading()[i].Type, record.Values()[i]), true
+		return goValue(record.Heading()[i].Type, record.Values()[i]), true
 	}
 	return nil, false
+}
+
+// goValue returns a value in the type that an application knows it by.
+func goValue(t model.Type, v value.Value) any {
+	switch v.Kind() {
+	case value.Day:
+		return Date(v.Date())
+	case value.Dec:
+		return Decimal(v.Decimal())
+	default:
+		return rowmap.Go(t, v)
+	}
 }
 
 // All yields the attributes in order, the key first.
@@ -88,7 +112,7 @@ func (r Record) All() iter.Seq2[string, any] {
 	record := rowmap.Record(r)
 	return func(yield func(string, any) bool) {
 		for i, a := range record.Heading() {
-			if !yield(a.Name, rowmap.Go(a.Type, record.Values()[i])) {
+			if !yield(a.Name, goValue(a.Type, record.Values()[i])) {
 				return
 			}
 		}

@@ -1,11 +1,16 @@
 package dj
 
 import (
+	"database/sql"
+	"database/sql/driver"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"time"
 
-	"github.com/djgen/djgen/internal/base/value"
+	"github.com/google/uuid"
+
+	"github.com/djgen/djgen/internal/db/rowmap"
 )
 
 // Null is a value that may be NULL, or a row that may be missing. The zero Null is NULL.
@@ -29,6 +34,45 @@ func (n *Null[T]) UnmarshalJSON(text []byte) error {
 // String returns the value as fmt prints it, or NULL.
 func (n Null[T]) String() string { return formatNull(n.V, n.Valid) }
 
+// Scan makes Null a [sql.Scanner], for an application's own SQL.
+func (n *Null[T]) Scan(src any) error { return scanNull(src, &n.V, &n.Valid) }
+
+// Value makes Null a [driver.Valuer], for an application's own SQL.
+// A UUID is sent as its 16 bytes, and a time.Duration as text such as 26:30:00.
+func (n Null[T]) Value() (driver.Value, error) { return nullValue(n.V, n.Valid) }
+
+// Go compiles the methods above again for each type, so their work is done by these functions.
+
+//go:noinline
+func scanNull(src, v any, valid *bool) error {
+	reflect.ValueOf(v).Elem().SetZero()
+	*valid = false
+	if src == nil {
+		return nil
+	}
+	var err error
+	if scanner, ok := v.(sql.Scanner); ok {
+		err = scanner.Scan(src)
+	} else {
+		err = rowmap.ScanInto(v, src)
+	}
+	*valid = err == nil
+	return err
+}
+
+//go:noinline
+func nullValue(v any, valid bool) (driver.Value, error) {
+	if !valid {
+		return nil, nil
+	}
+	// A uuid.UUID would send its text, which only PostgreSQL reads as a UUID.
+	_, isUUID := v.(uuid.UUID)
+	if valuer, ok := v.(driver.Valuer); ok && !isUUID {
+		return valuer.Value()
+	}
+	return rowmap.DriverValue(v)
+}
+
 //go:noinline
 func marshalNull(v any, valid bool) ([]byte, error) {
 	if !valid {
@@ -39,7 +83,8 @@ func marshalNull(v any, valid bool) ([]byte, error) {
 
 //go:noinline
 func unmarshalNull(text []byte, v any, valid *bool) error {
-	if *valid = string(text) != "null"; !*valid {
+	*valid = string(text) != "null"
+	if !*valid {
 		return nil
 	}
 	return json.Unmarshal(text, v)
@@ -51,35 +96,6 @@ func formatNull(v any, valid bool) string {
 		return "NULL"
 	}
 	return fmt.Sprint(v)
-}
-
-// Date is a day of the calendar, with no time and no zone. It is a comparable struct with
-// the fields Year, Month and Day, and the methods IsValid, String, and Time, which gives
-// the start of the day in UTC. In JSON and other text it is 2024-01-05.
-type Date = value.Date
-
-// NewDate returns a date. One that does not exist is refused where it is used.
-func NewDate(year int, month time.Month, day int) Date {
-	return Date{Year: year, Month: month, Day: day}
-}
-
-// DateOf returns the day on which t falls, in t's own location.
-func DateOf(t time.Time) Date { return value.DateOf(t) }
-
-// ParseDate reads a date such as 2024-01-05.
-func ParseDate(text string) (Date, error) { return value.ParseDate(text) }
-
-// Decimal is an exact decimal number. Equal numbers are ==, so it works in a map key, and the zero
-// Decimal is 0. Its methods are String, Compare, Float64 and Rat. In JSON it is an exact number.
-type Decimal = value.Decimal
-
-// ParseDecimal reads a number such as -12.50 or 2e3.
-func ParseDecimal(text string) (Decimal, error) { return value.ParseDecimal(text) }
-
-// NewDecimal returns digits × 10^exponent: NewDecimal(2325, -2) is 23.25.
-func NewDecimal(digits int64, exponent int8) Decimal {
-	d, _ := value.ParseDecimal(fmt.Sprintf("%de%d", digits, exponent)) // every int8 is a valid exponent
-	return d
 }
 
 // Integer is the type of an integer attribute.

@@ -12,5 +12,5 @@ import (
 // Variables bind by name, as condvars does: to a value, a complex number or a [dj.Expr] on the same rows.
 // The text can read nothing but the attributes of the row. A fault in it is a [dj.TextError].
 func Where[R any](_ dj.Source[R], text string, variables ...dj.Params) dj.Cond[R] {
-	return dj.Cond[R](typed.Text("pytables", language.Parse, text, typed.Params(variables)))
+	return dj.Cond[R](typed.Text[dj.TextError]("pytables", language.Parse, text, typed.Params(variables)))
 }

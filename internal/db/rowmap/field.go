@@ -5,12 +5,13 @@ import (
 	"reflect"
 	"strings"
 	"sync"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 )
 
-// Field is the place of one value in a struct.
+// Field is the place of one value in a struct. Its offsets count from the start of the outermost struct,
+// and hold only for the Go type that they were found in.
 type Field struct {
 	Name     string // of the attribute, in a generated struct
 	Scalar   Scalar
@@ -43,28 +44,28 @@ func (f Field) Moved(offset uintptr) Field {
 }
 
 // Load reads the field of the struct at row.
-func (f *Field) Load(row unsafe.Pointer) value.Value {
-	if f.Nullable && !*(*bool)(unsafe.Add(row, f.Valid)) {
+func (f *Field) Load(row memory.Addr) value.Value {
+	if f.Nullable && !*memory.At[bool](row.Plus(f.Valid)) {
 		return value.Value{}
 	}
-	return f.Scalar.Load(unsafe.Add(row, f.Offset))
+	return f.Scalar.Load(row.Plus(f.Offset))
 }
 
 // Store writes the field of the struct at row.
-func (f *Field) Store(row unsafe.Pointer, v value.Value) error {
+func (f *Field) Store(row memory.Addr, v value.Value) error {
 	if f.Nullable {
-		*(*bool)(unsafe.Add(row, f.Valid)) = !v.IsNull()
+		*memory.At[bool](row.Plus(f.Valid)) = !v.IsNull()
 	}
 	switch {
 	case !v.IsNull():
-		return f.Scalar.Store(unsafe.Add(row, f.Offset), v)
+		return f.Scalar.Store(row.Plus(f.Offset), v)
 	case !f.Nullable:
 		return errNull
 	}
 	return nil
 }
 
-// Struct is the layout of a generated row or key.
+// Struct is the layout of a generated row or key. It never changes, and its Fields may be used only if Err is nil.
 type Struct struct {
 	Type   reflect.Type
 	Fields []Field
@@ -72,7 +73,7 @@ type Struct struct {
 }
 
 // Append appends the fields of the struct at p.
-func (s *Struct) Append(values []value.Value, p unsafe.Pointer) []value.Value {
+func (s *Struct) Append(values []value.Value, p memory.Addr) []value.Value {
 	for i := range s.Fields {
 		values = append(values, s.Fields[i].Load(p))
 	}
@@ -98,7 +99,8 @@ func newStruct(t reflect.Type) *Struct {
 	}
 	for field := range t.Fields() {
 		f := FieldOf(field.Type, field.Offset)
-		if f.Name = TagName(field); f.Name == "" || f.Scalar == None {
+		f.Name = TagName(field)
+		if f.Name == "" || f.Scalar == None {
 			s.Err = fmt.Errorf("%s is not a generated row or key: its field %s is not an attribute", t, field.Name)
 		}
 		s.Fields = append(s.Fields, f)
@@ -126,5 +128,5 @@ func Dynamic(v reflect.Value) (value.Value, error) {
 	}
 	addressable := reflect.New(v.Type())
 	addressable.Elem().Set(v)
-	return f.Load(addressable.UnsafePointer()), nil
+	return f.Load(memory.OfPointer(addressable)), nil
 }

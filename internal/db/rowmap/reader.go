@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -16,10 +16,11 @@ import (
 
 var errNull = errors.New("the database gave NULL, which the definition does not allow")
 
-// Row says where the columns of a result go in a Go value.
+// Row says where the columns of a result go in a Go value. It is laid out through its Parts while a
+// plan is compiled. From the first Reader on it never changes, so goroutines may share it.
 type Row struct {
-	Columns algebra.Heading
-	targets [][]target // for each column
+	Columns algebra.Heading // what the statement must select, in this order
+	targets [][]target      // for each column; none in a record
 	record  bool
 	readers sync.Pool
 }
@@ -27,14 +28,24 @@ type Row struct {
 // target is a field, or the flag that says whether an optional part of the row is there.
 type target struct {
 	Field
-	flag   bool
-	within uintptr // the flag of the optional part that holds the target, plus 1; 0 outside any
+	flag   bool // only Field.Valid is set
+	within presence
 }
 
-// Part is a struct within a row. The zero Part is the row itself.
+// presence is the flag of an optional part, such as the right side of an outer join. The zero presence is always there.
+type presence struct {
+	optional bool
+	flag     uintptr
+}
+
+func (p presence) absent(row memory.Addr) bool {
+	return p.optional && !*memory.At[bool](row.Plus(p.flag))
+}
+
+// Part is a struct within a row. NewRow gives the Part that is the row itself.
 type Part struct {
 	row    *Row
-	within uintptr
+	within presence
 }
 
 // NewRow starts the layout of a struct or a scalar.
@@ -49,37 +60,38 @@ func (p Part) Add(a algebra.Attr, f Field) { p.add(a, target{Field: f, within: p
 // Optional starts a part that is there where an attribute is not NULL, as the flag at valid will say.
 func (p Part) Optional(present algebra.Attr, valid uintptr) Part {
 	p.add(present, target{Field: Field{Valid: valid}, flag: true, within: p.within})
-	return Part{p.row, valid + 1}
+	return Part{p.row, presence{optional: true, flag: valid}}
 }
 
 // add keeps each flag ahead of what it governs, at worst by selecting a column twice.
 func (p Part) add(a algebra.Attr, t target) {
 	r := p.row
 	i := r.Columns.Index(a.Name)
-	if i < 0 || p.within != 0 {
+	if i < 0 || p.within.optional {
 		i = len(r.Columns)
 		r.Columns, r.targets = append(r.Columns, a), append(r.targets, nil)
 	}
 	r.targets[i] = append(r.targets[i], t)
 }
 
-// Reader scans the rows of one result at a time.
+// Reader scans the rows of one result at a time. It belongs to one goroutine from Row.Reader until Release.
 type Reader struct {
 	layout *Row
-	dest   []any
-	at     unsafe.Pointer
-	text   []byte // spare room for strings
-	rows   int
+	dest   []any       // a *cell for each column
+	at     memory.Addr // the row that Scan is filling
+	text   []byte      // room that no string uses yet
+	rows   int         // scanned so far
 	// Keep says that all rows will be kept together, so their strings may share memory.
 	Keep bool
 }
 
 // Reader returns a reader, which Release gives back.
 func (r *Row) Reader() *Reader {
-	if reader, ok := r.readers.Get().(*Reader); ok {
+	reader, _ := r.readers.Get().(*Reader)
+	if reader != nil {
 		return reader
 	}
-	reader := &Reader{layout: r}
+	reader = &Reader{layout: r}
 	for i := range r.Columns {
 		c := &cell{reader: reader, attr: &r.Columns[i], index: i}
 		if !r.record {
@@ -88,23 +100,23 @@ func (r *Row) Reader() *Reader {
 		reader.dest = append(reader.dest, c)
 	}
 	if len(r.Columns) == 0 {
-		reader.dest = []any{new(any)}
+		reader.dest = []any{new(any)} // the statement selects a column that means nothing
 	}
 	return reader
 }
 
 // Release ends the use of the reader.
 func (r *Reader) Release() {
-	r.at, r.text, r.rows, r.Keep = nil, nil, 0, false
+	r.at, r.text, r.rows, r.Keep = memory.Addr{}, nil, 0, false
 	r.layout.readers.Put(r)
 }
 
 // Scan reads the current row into the zero value at p, which has the type that the layout was made for.
-func (r *Reader) Scan(rows *engine.Rows, p unsafe.Pointer) error {
+func (r *Reader) Scan(rows *engine.Rows, p memory.Addr) error {
 	r.at = p
 	r.rows++
 	if r.layout.record {
-		*(*Record)(p) = Record{r.layout.Columns, make([]value.Value, len(r.layout.Columns))}
+		*memory.At[Record](p) = Record{r.layout.Columns, make([]value.Value, len(r.layout.Columns))}
 	}
 	err := rows.Scan(r.dest...)
 	if bad, ok := errors.AsType[*cellError](err); ok {
@@ -122,9 +134,10 @@ func (r *Reader) string(b []byte) string {
 	if len(r.text) < len(b) {
 		r.text = make([]byte, block)
 	}
-	s := unsafe.String(&r.text[0], copy(r.text, b))
-	r.text = r.text[len(b):]
-	return s
+	room := r.text[:len(b)]
+	r.text = r.text[len(b):] // so nothing writes to room again
+	copy(room, b)
+	return memory.String(room)
 }
 
 // cell receives one column. It decodes within Scan, since the driver's bytes may be reused after it.
@@ -135,28 +148,17 @@ type cell struct {
 	targets []target
 }
 
+// cellError carries our error through database/sql, which would put its own words before it.
 type cellError struct{ error }
 
+// Scan receives the driver's value for the column.
 func (c *cell) Scan(src any) (err error) {
 	row := c.reader.at
 	if c.targets == nil {
-		(*Record)(row).values[c.index], err = Decode(&c.attr.Type, src)
+		memory.At[Record](row).values[c.index], err = Decode(&c.attr.Type, src)
 	}
-	for i := range c.targets {
-		switch t := &c.targets[i]; {
-		case err != nil || t.within != 0 && !*(*bool)(unsafe.Add(row, t.within-1)):
-		case t.flag:
-			*(*bool)(unsafe.Add(row, t.Valid)) = src != nil
-		case c.direct(t.Scalar, unsafe.Add(row, t.Offset), src):
-			if t.Nullable {
-				*(*bool)(unsafe.Add(row, t.Valid)) = true
-			}
-		default:
-			var v value.Value
-			if v, err = Decode(&c.attr.Type, src); err == nil {
-				err = t.Store(row, v)
-			}
-		}
+	for i := 0; i < len(c.targets) && err == nil; i++ {
+		err = c.store(&c.targets[i], row, src)
 	}
 	if err != nil {
 		return &cellError{fmt.Errorf("%w in %s: %w", engine.ErrInvalidValue, c.attr.Name, err)}
@@ -164,25 +166,52 @@ func (c *cell) Scan(src any) (err error) {
 	return nil
 }
 
+func (c *cell) store(t *target, row memory.Addr, src any) error {
+	if t.within.absent(row) {
+		return nil
+	}
+	if t.flag {
+		*memory.At[bool](row.Plus(t.Valid)) = src != nil
+		return nil
+	}
+	stored := c.direct(t.Scalar, row.Plus(t.Offset), src)
+	if !stored {
+		return c.decodeInto(t, row, src)
+	}
+	if t.Nullable {
+		*memory.At[bool](row.Plus(t.Valid)) = true
+	}
+	return nil
+}
+
+// decodeInto is the slow way, which takes every value and says what is wrong with one.
+func (c *cell) decodeInto(t *target, row memory.Addr, src any) error {
+	v, err := Decode(&c.attr.Type, src)
+	if err != nil {
+		return err
+	}
+	return t.Store(row, v)
+}
+
 // direct stores the common cases with no value.Value between, and reports whether it did.
-func (c *cell) direct(s Scalar, p unsafe.Pointer, src any) bool {
+func (c *cell) direct(s Scalar, p memory.Addr, src any) bool {
 	switch src := src.(type) {
 	case int64:
 		return s.storeInt(p, src)
 	case float64:
 		if s == Float64 {
-			*(*float64)(p) = src
+			*memory.At[float64](p) = src
 			return true
 		}
 	case string:
 		if s == String {
-			*(*string)(p) = src
+			*memory.At[string](p) = src
 			return true
 		}
 		return s == Time && c.attr.Type.Kind == value.DateTime && directTime(p, src)
 	case time.Time:
 		if s == Time && c.attr.Type.Kind == value.DateTime {
-			*(*time.Time)(p) = value.OfTime(src).Time()
+			*memory.At[time.Time](p) = value.OfTime(src).Time()
 			return true
 		}
 	case []byte:
@@ -192,33 +221,36 @@ func (c *cell) direct(s Scalar, p unsafe.Pointer, src any) bool {
 }
 
 // directTime keeps nothing of the text.
-func directTime(p unsafe.Pointer, text string) bool {
+func directTime(p memory.Addr, text string) bool {
 	t, err := value.ParseTime(text)
-	*(*time.Time)(p) = t
+	*memory.At[time.Time](p) = t
 	return err == nil
 }
 
-func (c *cell) directBytes(s Scalar, p unsafe.Pointer, src []byte) bool {
-	borrowed := unsafe.String(unsafe.SliceData(src), len(src))
+func (c *cell) directBytes(s Scalar, p memory.Addr, src []byte) bool {
+	borrowed := memory.String(src) // valid only until the driver reads on
 	switch s {
 	case String:
 		members := c.attr.Type.Members
 		if i := slices.Index(members, borrowed); i >= 0 {
-			*(*string)(p) = members[i]
+			*memory.At[string](p) = members[i]
 		} else {
-			*(*string)(p) = c.reader.string(src)
+			*memory.At[string](p) = c.reader.string(src)
 		}
 	case Bytes, JSON:
-		*(*[]byte)(p) = bytes.Clone(src)
+		*memory.At[[]byte](p) = bytes.Clone(src)
 		if src == nil {
-			*(*[]byte)(p) = []byte{}
+			*memory.At[[]byte](p) = []byte{}
 		}
 	case Time:
 		return directTime(p, borrowed)
 	case Date, Duration:
 		// These keep nothing of the text.
 		v, err := value.Parse(kinds[s], borrowed)
-		return err == nil && s.Store(p, v) == nil
+		if err == nil {
+			err = s.Store(p, v)
+		}
+		return err == nil
 	default:
 		return false
 	}

@@ -8,8 +8,8 @@ import (
 	"math"
 	"reflect"
 	"time"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -17,7 +17,7 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// Record is a row whose heading is known only at run time.
+// Record is a row whose heading is known only at run time. It has one value for each attribute, and never changes.
 type Record struct {
 	heading algebra.Heading
 	values  []value.Value
@@ -41,10 +41,11 @@ func (r Record) Values() []value.Value { return r.values }
 func Records(ctx context.Context, db *engine.DB, s *sqlgen.Statement) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
 		args, err := s.Args(sqlgen.Values{})
-		var rows *engine.Rows
-		if err == nil {
-			rows, err = db.Query(ctx, s.SQL, args)
+		if err != nil {
+			yield(Record{}, err)
+			return
 		}
+		rows, err := db.Query(ctx, s.SQL, args)
 		if err != nil {
 			yield(Record{}, err)
 			return
@@ -60,9 +61,10 @@ func Count(ctx context.Context, db *engine.DB, q *algebra.Node) (n int64, err er
 		return 0, err
 	}
 	args, err := s.Args(sqlgen.Values{})
-	if err == nil {
-		err = db.QueryRow(ctx, s.SQL, args, &n)
+	if err != nil {
+		return 0, err
 	}
+	err = db.QueryRow(ctx, s.SQL, args, &n)
 	return n, err
 }
 
@@ -74,7 +76,7 @@ func Stream[R any](rows *engine.Rows, layout *Row, yield func(R, error) bool) {
 	var row, zero R
 	for rows.Next() {
 		row = zero
-		if err := reader.Scan(rows, unsafe.Pointer(&row)); err != nil {
+		if err := reader.Scan(rows, memory.Of(&row)); err != nil {
 			yield(zero, err)
 			return
 		}
@@ -165,7 +167,7 @@ func Go(t model.Type, v value.Value) any {
 		goType = reflect.TypeFor[float32]()
 	}
 	p := reflect.New(goType)
-	if ScalarOf(goType).Store(p.UnsafePointer(), v) != nil {
+	if err := ScalarOf(goType).Store(memory.OfPointer(p), v); err != nil {
 		return v.String() // an integer that its type should not hold
 	}
 	return p.Elem().Interface()

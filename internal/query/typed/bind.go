@@ -11,18 +11,19 @@ import (
 
 var errZero = errors.New("it holds a zero value of a dj type, which is not a query, condition, attribute or link")
 
-// binder turns numbered terms into checked trees.
+// binder turns numbered terms into checked trees. One binder serves one statement.
 type binder struct {
 	strict bool // for a write: a mapping may not ignore a key
-	marks  int
+	marks  int  // how many attributes optional has added, so that each has a name of its own
 }
 
-// bound is a checked query and the form of its Go row.
+// bound is a checked query and the form of its Go row. Every attribute that shape names is in the heading of node.
 type bound struct {
 	node  *algebra.Node
 	shape *shape
 }
 
+// query binds a query. The result means nothing if there is an error.
 func (b *binder) query(r Ref) (bound, error) {
 	t := r.t
 	switch {
@@ -37,47 +38,69 @@ func (b *binder) query(r Ref) (bound, error) {
 	}
 	q, err := b.query(t.first)
 	if err != nil {
-		return q, err
+		return bound{}, err
 	}
+	return b.apply(t, q)
+}
+
+// apply binds an operator, whose first operand is q.
+func (b *binder) apply(t *term, q bound) (bound, error) {
 	switch t.op {
 	case opWhere:
-		q.node, err = b.where(q, t.rest)
+		return q.narrowed(b.where(q, t.rest))
 	case opExcept:
-		q.node, err = algebra.Restrict(q.node, expr.Complement(expr.Or(b.on(q).exprs(t.rest)...)))
+		return q.narrowed(b.except(q, t.rest))
 	case opOrderBy:
-		q.node, err = b.orderBy(q, t.rest)
+		return q.narrowed(b.orderBy(q, t.rest))
 	case opLimit:
-		counts := append(b.on(q).exprs(t.rest), nil)
-		q.node, err = algebra.Top(q.node, nil, counts[0], counts[1])
+		return q.narrowed(b.limit(q, t.rest))
 	case opDerive:
 		return b.derive(t, q)
 	case opProject:
 		return b.project(t, q)
 	case opGroup:
 		return b.group(t, q)
+	case opAggr:
+		return b.aggr(t, q)
+	case OpJoin, OpExtend:
+		return b.join(t, q)
+	case OpUnion:
+		return b.union(t, q)
 	default:
-		return b.binary(t, q)
+		return bound{}, fmt.Errorf("%w: it is not a query", errForeignRow)
 	}
-	return q, err
 }
 
-// where applies conditions in turn, since one that is text may end in a Top.
+// narrowed is the result of an operator that keeps the heading of q, and so its Go row.
+func (q bound) narrowed(node *algebra.Node, err error) (bound, error) {
+	return bound{node, q.shape}, err
+}
+
+// where joins conditions with AND. One that may end in a Top must see just the rows that those before it have left.
 func (b *binder) where(q bound, conditions []Ref) (*algebra.Node, error) {
 	var pending []*expr.Expr
 	for _, c := range conditions {
-		if c.t == nil || c.t.op != opText || c.t.more.restrict == nil {
+		mayLimit := c.t != nil && c.t.op == opText && c.t.more.restrict != nil
+		if !mayLimit {
 			pending = append(pending, b.on(q).expr(c))
 			continue
 		}
-		var err error
-		if q.node, err = algebra.Restrict(q.node, expr.And(pending...)); err == nil {
-			q.node, err = c.t.more.restrict(b.on(q).textWith(c.t.rest))
-		}
-		if pending = nil; err != nil {
+		before, err := algebra.Restrict(q.node, expr.And(pending...))
+		if err != nil {
 			return nil, err
 		}
+		after, err := c.t.more.restrict(b.on(bound{before, q.shape}).textWith(c.t.rest))
+		if err != nil {
+			return nil, err
+		}
+		q.node, pending = after, nil
 	}
 	return algebra.Restrict(q.node, expr.And(pending...))
+}
+
+func (b *binder) except(q bound, conditions []Ref) (*algebra.Node, error) {
+	anyMet := expr.Or(b.on(q).exprs(conditions)...)
+	return algebra.Restrict(q.node, expr.Complement(anyMet))
 }
 
 func (b *binder) orderBy(q bound, keys []Ref) (*algebra.Node, error) {
@@ -88,52 +111,60 @@ func (b *binder) orderBy(q bound, keys []Ref) (*algebra.Node, error) {
 	return algebra.Top(q.node, order, nil, nil)
 }
 
-func (b *binder) derive(t *term, q bound) (bound, error) {
-	node, err := t.more.derive(b.on(q).textWith(t.rest))
-	if err != nil {
-		return bound{}, err
+func (b *binder) limit(q bound, limitAndOffset []Ref) (*algebra.Node, error) {
+	counts := b.on(q).exprs(limitAndOffset)
+	if len(counts) == 1 {
+		return algebra.Top(q.node, nil, counts[0], nil)
 	}
-	return bound{node, &shape{}}, nil
+	return algebra.Top(q.node, nil, counts[0], counts[1])
 }
 
-// binary binds an operator whose operands are a query, another, and a link.
-func (b *binder) binary(t *term, left bound) (bound, error) {
-	if len(t.rest) == 0 {
-		return bound{}, fmt.Errorf("%w: it is not a query", errForeignRow)
-	}
+// derive binds a query of records, whose heading the term's own function decides.
+func (b *binder) derive(t *term, q bound) (bound, error) {
+	node, err := t.more.derive(b.on(q).textWith(t.rest))
+	return bound{node, &shape{}}, err
+}
+
+// join binds OpJoin and OpExtend. The algebra matches namesakes, so along a link the right operand is renamed first.
+func (b *binder) join(t *term, left bound) (bound, error) {
 	right, err := b.query(t.rest[0])
 	if err != nil {
 		return bound{}, err
 	}
-	switch t.op {
-	case OpUnion:
-		return b.union(left, right)
-	case opAggr:
-		return b.aggr(t, left, right)
-	default:
-	}
-	renamed, err := b.align(t.rest[1], left, right, false)
-	operator := algebra.Join
-	if t.op == OpExtend && err == nil {
-		operator = algebra.Extend
-		right, err = b.optional(right)
-	}
+	link := t.rest[1]
+	renamed, err := b.align(link, left, right, false)
 	if err != nil {
 		return bound{}, err
 	}
-	pair := &shape{left: &operand{bound: left}, right: &operand{right, renamed}}
-	node, err := pair.right.aligned()
-	if err == nil {
-		// A link has been checked already.
-		node, err = operator(left.node, node, t.rest[1].t.op == opNamesakes)
+	operator := algebra.Join
+	if t.op == OpExtend {
+		operator = algebra.Extend
+		right, err = b.optional(right)
+		if err != nil {
+			return bound{}, err
+		}
 	}
+	pair := &shape{left: &operand{bound: left}, right: &operand{right, renamed}}
+	aligned, err := pair.right.aligned()
+	if err != nil {
+		return bound{}, err
+	}
+	checkLineage := link.t.op == opNamesakes // a link has been checked already
+	node, err := operator(left.node, aligned, checkLineage)
 	return bound{node, pair}, err
 }
 
-func (b *binder) union(left, right bound) (bound, error) {
-	left, err1 := b.optional(left)
-	right, err2 := b.optional(right)
-	if err := errors.Join(err1, err2); err != nil {
+func (b *binder) union(t *term, left bound) (bound, error) {
+	right, err := b.query(t.rest[0])
+	if err != nil {
+		return bound{}, err
+	}
+	left, err = b.optional(left)
+	if err != nil {
+		return bound{}, err
+	}
+	right, err = b.optional(right)
+	if err != nil {
 		return bound{}, err
 	}
 	node, err := algebra.Union(left.node, right.node)

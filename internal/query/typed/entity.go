@@ -5,14 +5,15 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// Entity is a table or a named query of a generated package.
+// Entity is a table or a named query of a generated package: exactly one of Table and Query is set,
+// unless Err is. It is completed while its package starts, and never changes after that.
 type Entity struct {
 	Name  string // schema.Name
 	Table *model.Table
@@ -37,6 +38,7 @@ type Schema struct {
 	id       uint64
 }
 
+// ids numbers entities, attributes, links and schemas, so that a key can name one in a few bytes.
 var ids atomic.Uint64
 
 // NewSchema gathers the entities of a package.
@@ -82,19 +84,14 @@ func (e *Entity) AddTo(c *query.Catalog) {
 }
 
 func (e *Entity) bind(b *binder, params []Ref) (bound, error) {
-	var node *algebra.Node
-	err := e.Err
-	switch {
-	case err != nil:
-	case e.Table != nil:
-		node = algebra.Table(e.Table)
-	default:
-		node, err = e.Evaluate(b.on(bound{}).params(params))
+	if e.Err != nil {
+		return bound{}, e.Err
 	}
-	if err != nil {
-		return bound{}, err
+	if e.Table != nil {
+		return bound{algebra.Table(e.Table), &shape{entity: e}}, nil
 	}
-	return bound{node, &shape{entity: e}}, nil
+	node, err := e.Evaluate(b.on(bound{}).params(params))
+	return bound{node, &shape{entity: e}}, err
 }
 
 // Ref returns the query of all the entity's rows.
@@ -126,27 +123,29 @@ func TableOf(t Stored) *Entity {
 func (e *Entity) Fill(p any) {
 	e.id = ids.Add(1)
 	v := reflect.ValueOf(p)
-	e.fill(v.Type().Elem(), v.UnsafePointer(), map[string]Ref{})
+	e.fill(v.Type().Elem(), memory.OfPointer(v), map[string]Ref{})
 }
 
-func (e *Entity) fill(t reflect.Type, p unsafe.Pointer, attributes map[string]Ref) {
+// fill gives an attribute one term, in the struct and in its field Secondary alike.
+func (e *Entity) fill(t reflect.Type, p memory.Addr, attributes map[string]Ref) {
 	for field := range t.Fields() {
-		at := unsafe.Add(p, field.Offset)
-		switch name, link := field.Tag.Get("attr"), field.Tag.Get("link"); {
+		at := p.Plus(field.Offset)
+		name, link := field.Tag.Get("attr"), field.Tag.Get("link")
+		switch {
 		case field.Type == reflect.TypeFor[IsTable]():
-			(*IsTable)(at).e = e
+			memory.At[IsTable](at).e = e
 		case field.Type.Kind() != reflect.Struct:
 		case field.Anonymous && field.Type.ConvertibleTo(reflect.TypeFor[Query]()):
-			*(*Query)(at) = *e.Ref().Query()
-		case !field.Type.ConvertibleTo(reflect.TypeFor[Ref]()):
+			*memory.At[Query](at) = *e.Ref().Query()
+		case !field.Type.ConvertibleTo(reflect.TypeFor[Ref]()): // To or Secondary
 			e.fill(field.Type, at, attributes)
 		case name != "":
 			if attributes[name].t == nil {
 				attributes[name] = e.Attribute(name)
 			}
-			*(*Ref)(at) = attributes[name]
+			*memory.At[Ref](at) = attributes[name]
 		case link != "":
-			*(*Ref)(at) = Link(link)
+			*memory.At[Ref](at) = Link(link)
 		}
 	}
 }
@@ -178,7 +177,7 @@ func WithArgs(p any, args []any) any {
 	original := reflect.ValueOf(p).Elem()
 	called := reflect.New(original.Type())
 	called.Elem().Set(original)
-	q := &(*Query)(called.UnsafePointer()).t // the first field
+	q := memory.At[Query](memory.OfPointer(called)) // generated code embeds it first
 	if q.op == opNamed && len(args) == len(q.more.entity.Query.Params) {
 		for i, param := range q.more.entity.Query.Params {
 			q.rest = append(q.rest, Param(param.Name, args[i]))

@@ -33,6 +33,7 @@ func (s scope) exprs(list []Ref) []*expr.Expr {
 	return bound
 }
 
+// expr binds an expression. A fault is in the Err of the result, which is never nil.
 func (s scope) expr(r Ref) *expr.Expr {
 	t := r.t
 	if t == nil {
@@ -97,6 +98,7 @@ func flattened(t *term) []Ref {
 	return terms
 }
 
+// parameter reads the slot of the term's own value. Only its type may count here, since the plan serves other values too.
 func parameter(t *term) *expr.Expr {
 	if t.value.IsNull() {
 		return expr.Errorf("a value is NULL, or of a Go type that no attribute has")
@@ -126,6 +128,7 @@ func (s scope) side(op Op) *operand {
 	return map[Op]*operand{OpLeft: s.shape.left, OpRight: s.shape.right, OpOptional: s.shape.inner}[op]
 }
 
+// lifted binds an expression on one part of the row, and then gives it the names of the whole.
 func (s scope) lifted(t *term) *expr.Expr {
 	side := s.side(t.op)
 	if side == nil {
@@ -149,9 +152,11 @@ func notNull(e *expr.Expr) *expr.Expr {
 func (s scope) order(keys []Ref) []expr.Order {
 	order := make([]expr.Order, len(keys))
 	for i, key := range keys {
-		if order[i].By = (&expr.Expr{Err: errZero}); key.t != nil {
-			order[i] = expr.Order{By: s.expr(key.t.first), Desc: key.t.op == OpDesc}
+		if key.t == nil {
+			order[i].By = &expr.Expr{Err: errZero}
+			continue
 		}
+		order[i] = expr.Order{By: s.expr(key.t.first), Desc: key.t.op == OpDesc}
 	}
 	return order
 }

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 	"time"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/rowmap"
@@ -31,6 +31,7 @@ func Default(attribute Ref, ifZero bool) InsertOption {
 	return InsertOption{attribute: Required(attribute), ifZero: ifZero}
 }
 
+// omission says in which rows an attribute is left to its default.
 type omission uint8
 
 const (
@@ -44,6 +45,7 @@ type Insertion struct {
 	Table      *model.Table
 	Duplicates write.Duplicates
 
+	// Each of these has an entry for each attribute of Table, in order.
 	fields []rowmap.Field
 	omit   []omission
 	zeros  []value.Value
@@ -63,7 +65,7 @@ func NewInsertion[O ~struct {
 	if !slices.EqualFunc(s.Fields, e.Table.Attributes, func(f rowmap.Field, a *model.Attribute) bool { return f.Name == a.Name }) {
 		return nil, Refused(errForeignRow)
 	}
-	zero := reflect.New(row).UnsafePointer()
+	zero := memory.OfPointer(reflect.New(row))
 	for i, a := range e.Table.Attributes {
 		in.zeros, in.omit = append(in.zeros, s.Fields[i].Load(zero)), append(in.omit, never)
 		if a.HasDefault() && meansNothing(a.Type, in.zeros[i]) {
@@ -101,7 +103,8 @@ func (in *Insertion) apply(e *Entity, o InsertOption) error {
 		return fmt.Errorf("%s.%s has no default", e.Table.FullName(), t.name)
 	}
 	i := slices.Index(e.Table.Attributes, e.Table.Attribute(t.name))
-	if in.omit[i] = always; o.ifZero {
+	in.omit[i] = always
+	if o.ifZero {
 		in.omit[i] = whereZero
 	}
 	return nil
@@ -111,14 +114,14 @@ func (in *Insertion) omits(i int, v value.Value) bool {
 	return in.omit[i] == always || in.omit[i] == whereZero && v == in.zeros[i]
 }
 
-// Run inserts the rows that next points to, until it gives nil. Assigned may be nil.
-func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (unsafe.Pointer, error), assigned func(int, value.Value)) error {
+// Run inserts the rows that next points to, until it gives the zero Addr. Assigned may be nil.
+func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (memory.Addr, error), assigned func(int, value.Value)) error {
 	if db == nil {
 		return engine.ErrOffline
 	}
 	_, err := write.Insert(ctx, db, in.Table, func(row write.Row) (bool, error) {
 		p, err := next()
-		if p == nil {
+		if p.IsNil() {
 			return false, err
 		}
 		for i := range in.fields {
@@ -130,14 +133,11 @@ func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (unsafe
 		}
 		return true, nil
 	}, write.InsertOptions{Duplicates: in.Duplicates, Assigned: assigned})
-	if refused, ok := errors.AsType[*write.RowError](err); ok {
-		return &RowError{refused.Table.FullName(), refused.Attribute, refused.Index, refused.Count, err}
-	}
 	return err
 }
 
 // CompleteKey writes the key that the row at p will have into it. An auto-increment attribute that is left out becomes 0.
-func (in *Insertion) CompleteKey(p unsafe.Pointer) error {
+func (in *Insertion) CompleteKey(p memory.Addr) error {
 	for i, a := range in.Table.Key() {
 		v := a.Default
 		switch given := in.fields[i].Load(p); {
@@ -158,20 +158,7 @@ func (in *Insertion) CompleteKey(p unsafe.Pointer) error {
 }
 
 // Assign writes an auto-increment value into the row at p.
-func (in *Insertion) Assign(p unsafe.Pointer, key value.Value) error {
-	return in.fields[slices.IndexFunc(in.Table.Attributes, func(a *model.Attribute) bool { return a.AutoIncrement })].Store(p, key)
+func (in *Insertion) Assign(p memory.Addr, key value.Value) error {
+	i := slices.IndexFunc(in.Table.Attributes, func(a *model.Attribute) bool { return a.AutoIncrement })
+	return in.fields[i].Store(p, key)
 }
-
-// RowError says which rows of an insert were refused.
-type RowError struct {
-	Table     string // schema.Name
-	Attribute string // empty where the database refused the row as a whole
-	// The fault is in one of Count rows from Index, which counts from 0.
-	// Count is more than 1 only where the database refused a batch.
-	Index, Count int
-
-	err error
-}
-
-func (e *RowError) Error() string { return e.err.Error() }
-func (e *RowError) Unwrap() error { return e.err }

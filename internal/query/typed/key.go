@@ -16,13 +16,16 @@ const longestKey = 64 << 10
 var errTooManyCalls = fmt.Errorf("%w: the query has more than the limit of %d operations", expr.ErrTooLarge, expr.MaxSize)
 
 // walker splits terms into a key, which decides the SQL, and the values for its slots.
+//
+// Slots are given out in the order of the walk. So terms with equal keys have their values in the
+// same slots, and the plan that was compiled for one of them takes the values of any other.
 type walker struct {
 	key       []byte
 	values    sqlgen.Values
-	terms     int
-	oneOff    bool // the SQL depends on more than the key
-	numbering bool
-	grouped   Ref // the query whose rows the aggregates at hand sum up
+	terms     int  // walked so far; past expr.MaxSize the walk is cut short, and Bind refuses the query
+	oneOff    bool // the SQL depends on more than the key, so the plan is not cached
+	numbering bool // walk returns copies that know their slots, for the binder
+	grouped   Ref  // the query whose rows the aggregates at hand sum up
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
@@ -34,7 +37,8 @@ func (w *walker) reset() {
 }
 
 func (w *walker) release() {
-	if w.reset(); cap(w.key) <= longestKey {
+	w.reset()
+	if cap(w.key) <= longestKey {
 		walkers.Put(w)
 	}
 }
@@ -42,7 +46,8 @@ func (w *walker) release() {
 // walk adds a term to the key. When numbering, it returns a copy in which each use of a term has its own slots.
 func (w *walker) walk(r Ref) Ref {
 	t := r.t
-	if w.terms++; t == nil || w.terms > expr.MaxSize {
+	w.terms++
+	if t == nil || w.terms > expr.MaxSize {
 		w.key = append(w.key, 0)
 		return Ref{}
 	}
@@ -50,8 +55,8 @@ func (w *walker) walk(r Ref) Ref {
 		r, t = countAll, countAll.t
 	}
 	w.key = append(w.key, byte(t.op))
-	if t.op == opAttr || t.op == opTable || t.op == opLink {
-		w.key = binary.AppendUvarint(w.key, t.more.id)
+	if t.op == opAttr || t.op == opTable || t.op == opLink { // generated, and so known by their number
+		w.number(t.more.id)
 		return r
 	}
 	w.key = append(w.key, byte(t.operator), byte(t.aggregate))
@@ -87,7 +92,7 @@ func contains(query, narrowed Ref) bool {
 func (w *walker) parts(t *term) Ref {
 	slot := w.own(t)
 	first := w.walk(t.first)
-	w.key = binary.AppendUvarint(w.key, uint64(len(t.rest)))
+	w.number(uint64(len(t.rest)))
 	if !w.numbering {
 		for _, arg := range t.rest {
 			w.walk(arg)
@@ -102,19 +107,23 @@ func (w *walker) parts(t *term) Ref {
 	return Ref{&numbered}
 }
 
+func (w *walker) number(n uint64) { w.key = binary.AppendUvarint(w.key, n) }
+
 func (w *walker) text(s string) {
 	if len(s) > longestKey {
 		w.oneOff = true
 		return
 	}
-	w.key = append(binary.AppendUvarint(w.key, uint64(len(s))), s...)
+	w.number(uint64(len(s)))
+	w.key = append(w.key, s...)
 }
 
 // own adds what a term has besides its operands, and returns its first slot.
 func (w *walker) own(t *term) (slot int) {
 	slot = len(w.values.Scalars)
 	if t.more != nil {
-		w.key = binary.AppendUvarint(binary.AppendUvarint(w.key, t.more.id), uint64(t.more.offset))
+		w.number(t.more.id)
+		w.number(uint64(t.more.offset))
 	}
 	switch t.op {
 	case opValue, opCompare:
@@ -150,13 +159,18 @@ func (w *walker) scalar(v value.Value) {
 	w.values.Scalars = append(w.values.Scalars, v)
 }
 
+// list adds the types and the padded length of a list, and returns its slot.
 func (w *walker) list(m *more) (slot int) {
-	w.key = binary.AppendUvarint(append(w.key, 1), uint64(padded(len(m.values)/len(m.types))))
+	rows := len(m.values) / len(m.types)
+	w.key = append(w.key, 1)
+	w.number(uint64(padded(rows)))
 	for i := range m.types {
 		t := &m.types[i]
-		if w.key = append(w.key, byte(t.Kind), byte(t.Scale), 0); t.Unsigned {
-			w.key[len(w.key)-1] = 1
+		unsigned := byte(0)
+		if t.Unsigned {
+			unsigned = 1
 		}
+		w.key = append(w.key, byte(t.Kind), byte(t.Scale), unsigned)
 	}
 	w.values.Lists = append(w.values.Lists, m.values)
 	return len(w.values.Lists) - 1

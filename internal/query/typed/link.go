@@ -72,34 +72,35 @@ func (b *binder) linked(link Ref, child, parent bound) ([]string, error) {
 	return names, err
 }
 
-// semijoin binds Within, where the row at hand is the child, and Has, where it is the parent.
+// semijoin binds Matching; Within, where the row at hand is the child; and Has, where it is the parent.
 func (s scope) semijoin(t *term) *expr.Expr {
+	link := t.first
 	other, err := s.query(t.rest[0])
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
 	if t.op == OpMatching {
-		if s.strict && t.first.t.name != crossName && len(algebra.Namesakes(s.node, other.node)) == 0 {
+		if s.strict && link.t.name != crossName && len(algebra.Namesakes(s.node, other.node)) == 0 {
 			return expr.Errorf("the queries of Matching have no attribute in common, so every row would change: if that is meant, add dj.Cross")
 		}
-		return algebra.Matching(s.node, other.node, t.first.t.op == opNamesakes)
+		return algebra.Matching(s.node, other.node, link.t.op == opNamesakes)
 	}
 	child, parent := s.bound, other
 	if t.op == OpHas {
 		child, parent = other, s.bound
 	}
-	theirs, err := s.linked(t.first, child, parent)
-	mine := parent.node.Heading.Key().Names()
-	if t.op == OpWithin {
-		mine, theirs = theirs, mine
-	}
+	inChild, err := s.linked(link, child, parent)
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
-	if t.first.t.op == OpKeyLink {
-		return algebra.MatchingOn(s.node, other.node, mine, true)
+	inParent := parent.node.Heading.Key().Names()
+	switch {
+	case link.t.op == OpKeyLink: // the names are the same on both sides
+		return algebra.MatchingOn(s.node, other.node, inParent, true)
+	case t.op == OpHas:
+		return expr.Exists(algebra.Equate(s.node, inParent, other.node, inChild))
 	}
-	return expr.Exists(algebra.Equate(s.node, mine, other.node, theirs))
+	return expr.Exists(algebra.Equate(s.node, inChild, other.node, inParent))
 }
 
 // align gives new names to attributes of right, so that its namesakes with left are just those that the link matches on.

@@ -6,9 +6,9 @@ import (
 	"math/bits"
 	"reflect"
 	"slices"
-	"unsafe"
 
 	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -30,7 +30,8 @@ func padded(n int) int {
 func columnTypes(values []value.Value, width int) []model.Type {
 	types := make([]model.Type, width)
 	for i, v := range values {
-		if t, widest := model.TypeOf(v), &types[i%width]; i < width || t.Scale > widest.Scale || t.Unsigned {
+		t, widest := model.TypeOf(v), &types[i%width]
+		if i < width || t.Scale > widest.Scale || t.Unsigned {
 			*widest = t
 		}
 	}
@@ -44,7 +45,7 @@ func In(e Ref, values []value.Value) Ref {
 
 // Keys records that a row has one of n keys, which are generated structs that lie side by side at p.
 // With a link, they are the keys of its parent.
-func Keys(link Ref, key reflect.Type, p unsafe.Pointer, n int) Ref {
+func Keys(link Ref, key reflect.Type, p memory.Addr, n int) Ref {
 	s := rowmap.StructOf(key)
 	if s.Err != nil {
 		return Invalid(s.Err)
@@ -54,7 +55,7 @@ func Keys(link Ref, key reflect.Type, p unsafe.Pointer, n int) Ref {
 	}
 	values := make([]value.Value, 0, n*len(s.Fields))
 	for i := range uintptr(n) {
-		values = s.Append(values, unsafe.Add(p, i*key.Size()))
+		values = s.Append(values, p.Plus(i*key.Size()))
 	}
 	t := &term{op: opKeys, first: link, more: &more{id: typeID(key), goType: key, values: values}}
 	if n != 1 {

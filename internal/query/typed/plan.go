@@ -28,7 +28,7 @@ const (
 	Any
 )
 
-// Request is a query, and what is wanted of it.
+// Request is a query, and what is wanted of it. Whoever runs it must give rows of exactly its Type.
 type Request struct {
 	Query Ref
 	Mode  Mode
@@ -36,7 +36,7 @@ type Request struct {
 	Type  reflect.Type // into which each row is read
 }
 
-// Plan is a compiled request.
+// Plan is a compiled request. It holds no value and no term, and never changes, so goroutines share it.
 type Plan struct {
 	*sqlgen.Statement
 	Row *rowmap.Row
@@ -51,16 +51,19 @@ func Prepare(db *engine.DB, r Request) (*Plan, []any, error) {
 	defer w.release()
 	w.walk(r.Query)
 	w.walk(r.Of)
+
 	plan := plans.find(db.PlanKey(), r, w.key)
 	if plan == nil || w.oneOff {
 		var err error
-		if plan, err = compile(db.Target(), r); err != nil {
+		plan, err = compile(db.Target(), r)
+		if err != nil {
 			return nil, nil, Refused(err)
 		}
 		if !w.oneOff && len(w.key) <= longestKey {
 			plans.add(planKey{db.PlanKey(), r.Type, r.Mode, string(w.key)}, plan)
 		}
 	}
+
 	args, err := Args(plan.Statement, w.values)
 	return plan, args, err
 }
@@ -118,52 +121,69 @@ func compile(target sqlgen.Target, r Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	row, whole := rowmap.NewRow()
-	plan := &Plan{Row: row}
-	switch {
-	case r.Mode == Count:
-		if plan.Statement, err = target.Count(q.Node); err == nil {
-			whole.Add(plan.Columns[0], rowmap.FieldOf(r.Type, 0))
-		}
-		return plan, err
-	case r.Mode == Any:
-		plan.Statement, err = target.Any(q.Node)
-		return plan, err
-	case r.Mode == Column:
-		err = q.column(r.Type, whole)
-	case rowmap.IsRecord(r.Type):
-		plan.Row = rowmap.RecordRow(q.Node.Heading.Visible())
-	default:
-		err = q.shape.lay(q.Node.Heading.Find, r.Type, 0, whole)
-	}
+	row, err := q.layOut(r)
 	if err != nil {
 		return nil, err
 	}
-	atMost := 0
-	if r.Mode == AtMost2 {
-		atMost = 2
+	statement, err := r.Mode.statement(target, q.Node, row.Columns)
+	if err != nil {
+		return nil, err
 	}
-	plan.Statement, err = target.Select(q.Node, plan.Row.Columns, atMost)
-	return plan, err
+	return &Plan{statement, row}, nil
 }
 
-// column narrows the query to its one expression.
-func (q *Bound) column(t reflect.Type, whole rowmap.Part) (err error) {
+// layOut says which columns a request needs, and where each goes in its Go type.
+func (q *Bound) layOut(r Request) (*rowmap.Row, error) {
+	row, whole := rowmap.NewRow()
+	var err error
+	switch r.Mode {
+	case Rows, AtMost2:
+		if rowmap.IsRecord(r.Type) {
+			return rowmap.RecordRow(q.Node.Heading.Visible()), nil
+		}
+		err = q.shape.lay(q.Node.Heading.Find, r.Type, 0, whole)
+	case Column:
+		err = q.column(r.Type, whole)
+	case Count:
+		whole.Add(algebra.Attr{Name: "count", Type: expr.CountRows().Type}, rowmap.FieldOf(r.Type, 0))
+	case Any:
+	}
+	return row, err
+}
+
+func (m Mode) statement(target sqlgen.Target, q *algebra.Node, columns algebra.Heading) (*sqlgen.Statement, error) {
+	switch m {
+	case Count:
+		return target.Count(q)
+	case Any:
+		return target.Any(q)
+	case AtMost2:
+		return target.Select(q, columns, 2)
+	case Rows, Column:
+	}
+	return target.Select(q, columns, 0)
+}
+
+// column lays out the one expression of the query. Unless that is an attribute, q becomes a projection that computes it.
+func (q *Bound) column(t reflect.Type, whole rowmap.Part) error {
 	e, field := q.Exprs[0], rowmap.FieldOf(t, 0)
 	if field.Scalar == rowmap.None {
 		return errForeignRow
 	}
+	name := e.Name
 	if e.Op != expr.OpColumn {
-		const name = "~value"
-		if q.Node, err = algebra.Project(q.Node, []algebra.Item{{Kind: algebra.Compute, Name: name, Expr: e}}); err != nil {
+		name = "~value"
+		computed, err := algebra.Project(q.Node, []algebra.Item{{Kind: algebra.Compute, Name: name, Expr: e}})
+		if err != nil {
 			return err
 		}
-		e = q.Node.Heading.Column(name)
+		q.Node = computed
 	}
-	whole.Add(q.Node.Heading[q.Node.Heading.Index(e.Name)], field)
+	whole.Add(q.Node.Heading[q.Node.Heading.Index(name)], field)
 	return nil
 }
 
+// planKey is all that a plan depends on.
 type planKey struct {
 	db   engine.PlanKey
 	row  reflect.Type
@@ -173,13 +193,14 @@ type planKey struct {
 
 // planCache keeps two generations of plans. A plan that is used moves to the new one, and the rest age out.
 type planCache struct {
-	mu       sync.RWMutex
+	mu       sync.RWMutex // guards the fields below
 	new, old map[planKey]*Plan
 	size     int // of the new generation, in bytes of SQL and keys
 }
 
 var plans planCache
 
+// find spells out the planKey in each lookup, since only there does Go make a string of the bytes without a copy.
 func (c *planCache) find(db engine.PlanKey, r Request, key []byte) *Plan {
 	c.mu.RLock()
 	plan := c.new[planKey{db, r.Type, r.Mode, string(key)}]

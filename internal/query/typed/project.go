@@ -7,15 +7,15 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
 // Into records that a field of the caller's struct receives an expression.
-func Into(field unsafe.Pointer, t reflect.Type, e Ref, rename bool) Ref {
+func Into(field memory.Addr, t reflect.Type, e Ref, rename bool) Ref {
 	binding := &term{op: opInto, first: e, more: &more{field: field, goType: t}}
 	if rename {
 		binding.op = opRename
@@ -23,23 +23,23 @@ func Into(field unsafe.Pointer, t reflect.Type, e Ref, rename bool) Ref {
 	return Ref{binding}
 }
 
-// Template is the caller's struct, which only shows where its fields are.
+// Template is the caller's struct, which only shows where its fields are. It is never read or written.
 type Template struct {
 	Type reflect.Type
-	At   unsafe.Pointer
+	At   memory.Addr
 }
 
 // offset finds a field in the struct.
-func (s Template) offset(field unsafe.Pointer, t reflect.Type) (uintptr, error) {
-	offset := uintptr(field) - uintptr(s.At)
-	if s.At == nil || s.Type.Kind() != reflect.Struct || offset >= s.Type.Size() || fieldOfType(s.Type, offset, t).Type != t {
+func (s Template) offset(field memory.Addr, t reflect.Type) (uintptr, error) {
+	offset := field.Since(s.At)
+	if s.At.IsNil() || s.Type.Kind() != reflect.Struct || offset >= s.Type.Size() || fieldOfType(s.Type, offset, t).Type != t {
 		return 0, fmt.Errorf("a pointer to a %s does not point to a field of the %s given with it", t, s.Type)
 	}
 	return offset, nil
 }
 
 // Field records the attribute that a projection binds to a field.
-func (s Template) Field(field unsafe.Pointer, t reflect.Type) Ref {
+func (s Template) Field(field memory.Addr, t reflect.Type) Ref {
 	offset, err := s.offset(field, t)
 	if err != nil {
 		return Invalid(err)
@@ -63,7 +63,7 @@ func (s Template) Aggr(a, b, link Ref, keep, aggregates []Ref) Ref {
 // record ends the operands with a term for each list of bindings, which then hold offsets and no pointers.
 func (s Template) record(op Op, q Ref, operands []Ref, lists ...[]Ref) Ref {
 	for _, bindings := range lists {
-		list := &term{op: OpAnd}
+		list := &term{op: opBindings}
 		for _, binding := range bindings {
 			if binding.t == nil || binding.t.op != opInto && binding.t.op != opRename {
 				return Invalid(errZero)
@@ -118,7 +118,8 @@ func FieldName(name, tag string) string {
 	return b.String()
 }
 
-// projection gathers the items of a projection, and the shape of its row. Both have an entry for each binding.
+// projection gathers the items of a projection, and the shape of its row. The slices items, own and
+// shape.fields have an entry for each binding, in the same order.
 type projection struct {
 	items []algebra.Item
 	shape shape
@@ -130,9 +131,11 @@ func (p *projection) bind(list Ref, value func(Ref) *expr.Expr) error {
 	for _, binding := range list.t.rest {
 		t := binding.t
 		field := fieldAt(p.shape.goType, t.more.offset)
-		placed := boundField{rowmap.FieldOf(field.Type, t.more.offset), t.more.offset, FieldName(field.Name, rowmap.TagName(field))}
-		item, own := algebra.Item{Kind: algebra.Compute, Name: placed.label, Expr: value(t.first)}, ""
-		switch bare := item.Expr.Op == expr.OpColumn; {
+		label := FieldName(field.Name, rowmap.TagName(field))
+		placed := boundField{Field: rowmap.FieldOf(field.Type, t.more.offset), at: t.more.offset, label: label}
+		item := algebra.Item{Kind: algebra.Compute, Name: label, Expr: value(t.first)}
+		bare, own := item.Expr.Op == expr.OpColumn, ""
+		switch {
 		case slices.ContainsFunc(p.shape.fields, func(f boundField) bool { return f.at == t.more.offset }):
 			return fmt.Errorf("the field %s of %s is bound twice", field.Name, p.shape.goType)
 		case bare && t.op == opRename:
@@ -143,11 +146,14 @@ func (p *projection) bind(list Ref, value func(Ref) *expr.Expr) error {
 			item.Expr = expr.ToFloat32(item.Expr) // or the fetched value would not find its row
 		}
 		placed.Name = item.Name
-		p.items, p.shape.fields, p.own = append(p.items, item), append(p.shape.fields, placed), append(p.own, own)
+		p.items = append(p.items, item)
+		p.shape.fields = append(p.shape.fields, placed)
+		p.own = append(p.own, own)
 	}
 	return nil
 }
 
+// ownName is the name that an attribute has in its own table, or "" if e is no attribute.
 func ownName(e Ref) string {
 	for e.t.op == OpLeft || e.t.op == OpRight || e.t.op == OpNotNull {
 		e = e.t.first
@@ -169,58 +175,78 @@ func (p *projection) restoreNames(key algebra.Heading) {
 	}
 }
 
-// finish applies the items to a query that has a key, unless there was an error.
-func (p *projection) finish(key algebra.Heading, project func([]algebra.Item) (*algebra.Node, error), errs ...error) (bound, error) {
-	if err := cmp.Or(errs...); err != nil {
-		return bound{}, err
-	}
+// finish applies the items with project, to a query that has the given key.
+func (p *projection) finish(key algebra.Heading, project func([]algebra.Item) (*algebra.Node, error)) (bound, error) {
 	p.restoreNames(key)
 	node, err := project(p.items)
 	return bound{node, &p.shape}, err
 }
 
-func (b *binder) project(t *term, q bound) (bound, error) {
-	p := projection{shape: shape{goType: t.more.goType}}
-	project := func(items []algebra.Item) (*algebra.Node, error) { return algebra.Project(q.node, items) }
-	return p.finish(q.node.Heading.Key(), project, p.bind(t.rest[0], b.on(q).expr))
-}
+func newProjection(t *term) *projection { return &projection{shape: shape{goType: t.more.goType}} }
 
-// group first computes what it groups by, under hidden names that no attribute of q can have.
-func (b *binder) group(t *term, q bound) (bound, error) {
-	p := projection{shape: shape{goType: t.more.goType}}
+func (b *binder) project(t *term, q bound) (bound, error) {
+	p := newProjection(t)
 	if err := p.bind(t.rest[0], b.on(q).expr); err != nil {
 		return bound{}, err
 	}
-	var key []string
-	prepare := []algebra.Item{{Kind: algebra.KeepAll}}
-	for i, item := range p.items {
-		if item.Kind == algebra.Compute {
-			p.items[i] = algebra.Item{Kind: algebra.Rename, Name: item.Name, From: "~by " + item.Name}
-			item.Name = p.items[i].From
-			prepare = append(prepare, item)
-		}
-		if name := cmp.Or(p.items[i].From, item.Name); !slices.Contains(key, name) {
-			key = append(key, name)
-		}
-	}
-	var err error
-	if q.node, err = algebra.Project(q.node, prepare); err != nil {
+	project := func(items []algebra.Item) (*algebra.Node, error) { return algebra.Project(q.node, items) }
+	return p.finish(q.node.Heading.Key(), project)
+}
+
+func (b *binder) group(t *term, q bound) (bound, error) {
+	by, aggregates := t.rest[0], t.rest[1]
+	p := newProjection(t)
+	if err := p.bind(by, b.on(q).expr); err != nil {
 		return bound{}, err
 	}
-	if len(p.items) == 0 && len(t.rest[1].t.rest) == 0 {
-		return p.finish(nil, func([]algebra.Item) (*algebra.Node, error) { return algebra.Distinct(nil, q.node) })
-	}
-	g, err := algebra.Universal(key, q.node)
+	key, computed := p.extractKey()
+	rows, err := algebra.Project(q.node, append([]algebra.Item{{Kind: algebra.KeepAll}}, computed...))
 	if err != nil {
 		return bound{}, err
 	}
-	return p.finish(g.Outside, g.Project, p.bind(t.rest[1], b.on(q).expr))
+	if len(by.t.rest) == 0 && len(aggregates.t.rest) == 0 {
+		node, err := algebra.Distinct(nil, rows)
+		return bound{node, &p.shape}, err
+	}
+	g, err := algebra.Universal(key, rows)
+	if err != nil {
+		return bound{}, err
+	}
+	if err := p.bind(aggregates, b.on(bound{rows, q.shape}).expr); err != nil {
+		return bound{}, err
+	}
+	return p.finish(g.Outside, g.Project)
 }
 
-func (b *binder) aggr(t *term, left, right bound) (bound, error) {
-	renamed, err1 := b.align(t.rest[1], left, right, true)
-	marked, err2 := b.optional(right)
-	if err := cmp.Or(err1, err2); err != nil {
+// extractKey takes the items so far as what to group by. The algebra groups only by attributes, so an item that
+// computes must be applied first, under a hidden name that no attribute can have. In p it becomes the renaming of that.
+func (p *projection) extractKey() (key []string, computed []algebra.Item) {
+	for i, item := range p.items {
+		if item.Kind == algebra.Compute {
+			hidden := "~by " + item.Name
+			computed = append(computed, algebra.Item{Kind: algebra.Compute, Name: hidden, Expr: item.Expr})
+			p.items[i] = algebra.Item{Kind: algebra.Rename, Name: item.Name, From: hidden}
+		}
+		name := cmp.Or(p.items[i].From, item.Name)
+		if !slices.Contains(key, name) {
+			key = append(key, name)
+		}
+	}
+	return key, computed
+}
+
+func (b *binder) aggr(t *term, parents bound) (bound, error) {
+	link, keep, aggregates := t.rest[1], t.rest[2], t.rest[3]
+	right, err := b.query(t.rest[0])
+	if err != nil {
+		return bound{}, err
+	}
+	renamed, err := b.align(link, parents, right, true)
+	if err != nil {
+		return bound{}, err
+	}
+	marked, err := b.optional(right)
+	if err != nil {
 		return bound{}, err
 	}
 	children := &operand{bound{marked.node, right.shape}, renamed}
@@ -228,13 +254,22 @@ func (b *binder) aggr(t *term, left, right bound) (bound, error) {
 	if err != nil {
 		return bound{}, err
 	}
-	g, err := algebra.Aggr(left.node, node, true)
+	g, err := algebra.Aggr(parents.node, node, true)
 	if err != nil {
 		return bound{}, err
 	}
+
+	// An aggregate is checked on the children alone, and then given the names that they have in the group.
 	inside := b.on(children.bound)
 	inside.present = inside.heading.Column(marked.shape.present)
 	aggregate := func(r Ref) *expr.Expr { return children.lift(inside.expr(r), g.Inside) }
-	p := projection{shape: shape{goType: t.more.goType}}
-	return p.finish(g.Outside.Key(), g.Project, p.bind(t.rest[2], b.on(left).expr), p.bind(t.rest[3], aggregate))
+
+	p := newProjection(t)
+	if err := p.bind(keep, b.on(parents).expr); err != nil {
+		return bound{}, err
+	}
+	if err := p.bind(aggregates, aggregate); err != nil {
+		return bound{}, err
+	}
+	return p.finish(g.Outside.Key(), g.Project)
 }

@@ -4,14 +4,14 @@ import (
 	"context"
 	"reflect"
 	"sync"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/rowmap"
 )
 
 // Read runs a request, and scans each row into the zero value that next points to.
-func Read(ctx context.Context, db *engine.DB, r Request, next func() unsafe.Pointer) error {
+func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr) error {
 	plan, args, err := Prepare(db, r)
 	if err != nil {
 		return err
@@ -33,9 +33,9 @@ func Read(ctx context.Context, db *engine.DB, r Request, next func() unsafe.Poin
 }
 
 // ReadOne is Read for exactly one row.
-func ReadOne(ctx context.Context, db *engine.DB, r Request, row unsafe.Pointer) error {
+func ReadOne(ctx context.Context, db *engine.DB, r Request, row memory.Addr) error {
 	n := 0
-	err := Read(ctx, db, r, func() unsafe.Pointer {
+	err := Read(ctx, db, r, func() memory.Addr {
 		n++
 		return row
 	})
@@ -60,7 +60,7 @@ type lookup struct {
 var lookups = sync.Pool{New: func() any { return new(lookup) }}
 
 // Get is ReadOne for the row that has the key at p. It is the commonest request, so it allocates no term.
-func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row unsafe.Pointer) error {
+func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row memory.Addr) error {
 	s := rowmap.StructOf(key)
 	if s.Err != nil || len(s.Fields) == 0 {
 		r.Query = ByKey(r.Query, Keys(Ref{}, key, p, 1))
@@ -68,7 +68,8 @@ func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row
 	}
 	l := lookups.Get().(*lookup)
 	l.key = more{id: typeID(key), goType: key, values: s.Append(l.key.values[:0], p)}
-	l.keys, l.conditions[0] = term{op: opKeys, more: &l.key}, Ref{&l.keys}
+	l.keys = term{op: opKeys, more: &l.key}
+	l.conditions[0] = Ref{&l.keys}
 	l.where = term{op: opWhere, first: r.Query, rest: l.conditions[:]}
 	r.Query = Ref{&l.where}
 	err := ReadOne(ctx, db, r, row)

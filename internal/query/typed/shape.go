@@ -14,22 +14,28 @@ import (
 var errForeignRow = errors.New("the row type is not that of the query")
 
 // shape says which attributes of a query the parts of its Go row stand for.
-// It is a pair, an optional part, or a leaf: a generated row, a projection or a record.
+// The fields of at most one of the four groups below are set. With none, the row is a record.
 type shape struct {
+	// A pair.
 	left, right *operand
 
+	// An optional part.
 	present string // not NULL exactly where the optional part is there
 	inner   *operand
 
+	// A generated row.
 	entity *Entity
-	goType reflect.Type // of a projection
+
+	// A projection.
+	goType reflect.Type
 	fields []boundField
 }
 
+// boundField is a field of a projection. Its Name is the attribute that fills it.
 type boundField struct {
 	rowmap.Field
-	at    uintptr
-	label string // the attribute that the field's own name or tag spells
+	at    uintptr // the offset of the whole field, which for a Null is not that of its value
+	label string  // the attribute that the field's own name or tag spells
 }
 
 // operand is a query as it was before it became part of another. What is said of
@@ -69,6 +75,7 @@ func (o *operand) lift(e *expr.Expr, result algebra.Heading) *expr.Expr {
 // finder gives the attribute of the whole query that has a name in one of its parts.
 type finder func(name string) (algebra.Attr, error)
 
+// lay is shape.lay for an operand, which goes in the field f of the struct at an offset.
 func (o *operand) lay(find finder, f reflect.StructField, offset uintptr, part rowmap.Part) error {
 	return o.shape.lay(func(own string) (algebra.Attr, error) {
 		if !o.node.Heading.Has(own) {
@@ -80,12 +87,17 @@ func (o *operand) lay(find finder, f reflect.StructField, offset uintptr, part r
 
 // lay says where the attributes go in a Go value of type t, which is at an offset of the row.
 func (s *shape) lay(find finder, t reflect.Type, offset uintptr, part rowmap.Part) error {
-	switch v, valid, isNull := rowmap.NullOf(t); {
+	v, valid, isNull := rowmap.NullOf(t)
+	switch {
 	case s.left != nil && t.Kind() == reflect.Struct && t.NumField() == 2:
 		return errors.Join(s.left.lay(find, t.Field(0), offset, part), s.right.lay(find, t.Field(1), offset, part))
 	case s.inner != nil && isNull:
 		present, err := find(s.present)
-		return errors.Join(err, s.inner.lay(find, v, offset, part.Optional(present, offset+valid.Offset)))
+		if err != nil {
+			return err
+		}
+		optional := part.Optional(present, offset+valid.Offset)
+		return s.inner.lay(find, v, offset, optional)
 	case s.left != nil || s.inner != nil || s.goType != nil && s.goType != t:
 		return errForeignRow
 	case rowmap.IsRecord(t):
@@ -97,9 +109,10 @@ func (s *shape) lay(find finder, t reflect.Type, offset uintptr, part rowmap.Par
 	}
 	if s.goType == nil {
 		generated := rowmap.StructOf(t)
-		if fields = generated.Fields; generated.Err != nil {
+		if generated.Err != nil {
 			return generated.Err
 		}
+		fields = generated.Fields
 	}
 	for _, f := range fields {
 		a, err := find(f.Name)

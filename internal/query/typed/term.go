@@ -1,15 +1,19 @@
 // Package typed owns what stands behind the generic types of package dj.
 //
-// A typed call only records a Term. When a query runs, its terms give a key that
-// leaves out their values, and the key finds a compiled plan. Only a new key is
-// bound to the algebra, checked and compiled, so a repeated query costs one walk.
+// A typed call only records a term. Running a query then takes these steps:
+//
+//  1. Walk (key.go): the terms are split into their values, and a key that leaves the values out.
+//  2. Look up (plan.go): the key finds a compiled Plan. A repeated query goes straight to step 5.
+//  3. Bind (bind.go): the terms become a checked tree of package algebra, and a shape, which says where its attributes go in Go.
+//  4. Compile (plan.go): package sqlgen writes the SQL, and package rowmap lays out the row.
+//  5. Read (run.go): the values become arguments, package engine runs the statement, and rowmap fills the rows.
 package typed
 
 import (
 	"reflect"
 	"slices"
-	"unsafe"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/algebra"
@@ -18,57 +22,64 @@ import (
 )
 
 // Ref is the underlying type of dj's Cond, Expr, Link and the like, which convert to and from it.
+// An application can make the zero Ref, so whatever reads one must refuse that, not panic.
 type Ref struct{ t *term }
 
-// Refs views a slice of any type that is defined as Ref.
-func Refs[T ~struct{ t *term }](list []T) []Ref { return *(*[]Ref)(unsafe.Pointer(&list)) }
+// Refs copies a slice of any type that is defined as Ref.
+func Refs[T ~struct{ t *term }](list []T) []Ref {
+	refs := make([]Ref, len(list))
+	for i, item := range list {
+		refs[i] = Ref(item)
+	}
+	return refs
+}
 
 // Op says what a term does.
 type Op uint8
 
-// Queries. The operands are args, in the order of the function in dj.
+// Queries. A comment gives the operands: first, and then rest.
 const (
-	opTable Op = iota + 1
-	opNamed
-	opDerive
-	opWhere
-	opExcept
-	opOrderBy
-	opLimit
-	opProject
-	opGroup
-	OpJoin
-	OpExtend
-	OpUnion
-	opAggr
+	opTable   Op = iota + 1
+	opNamed      // none; parameters
+	opDerive     // a query or none; parameters
+	opWhere      // a query; conditions
+	opExcept     // a query; conditions
+	opOrderBy    // a query; sort keys
+	opLimit      // a query; the limit, and any offset
+	opProject    // a query; a list of bindings
+	opGroup      // a query; two lists of bindings: what it groups by, and the aggregates
+	OpJoin       // a query; another, and a link
+	OpExtend     // the same
+	OpUnion      // a query; another
+	opAggr       // the parents; the children, a link, and two lists of bindings: what is kept, and the aggregates
 )
 
 // Expressions and conditions.
 const (
-	opAttr Op = iota + 32
-	opField
-	opValue
-	opLiteral
-	opCompare
-	opIn
-	opKeys
+	opAttr    Op = iota + 32 // of a table or a named query
+	opField                  // of a projection
+	opValue                  // becomes a parameter
+	opLiteral                // is part of the key
+	opCompare                // an expression, with the term's own value
+	opIn                     // an expression, in a list
+	opKeys                   // a link or none, in a list of keys
 	opMapping
-	opText
-	opParam
+	opText  // none; parameters
+	opParam // the value of a parameter of a text
 	opParamList
 	opComplex
 	opInvalid
 	opApply
 	opCall
 	opAggregate
-	OpAnd
-	OpOr
+	OpAnd // none; conditions
+	OpOr  // the same
 	OpNot
-	OpWithin
-	OpHas
-	OpMatching
+	OpWithin   // a link; a query
+	OpHas      // the same
+	OpMatching // the same
 	OpNotNull
-	OpLeft
+	OpLeft // an expression or a link, on that side of a pair
 	OpRight
 	OpOptional
 )
@@ -83,16 +94,20 @@ const (
 	OpDesc
 	opInto
 	opRename
+	opBindings // none; bindings
 )
 
-// term is one recorded call. Its key is op, name, the identity of more, the types of its values, and its args.
+// term is one recorded call. It never changes once it is returned, so queries and goroutines share it.
+//
+// All that binding reads of a term must be in its key, or else plans would be confused. The key has op, operator,
+// aggregate, name, more.id, more.offset, the types of its values, and the keys of its operands: see walker.
 type term struct {
 	op        Op
-	operator  Operator
-	aggregate Aggregate
-	slot      int32 // of the first value, in the numbered copy that is bound
+	operator  Operator  // of an opApply or opCompare
+	aggregate Aggregate // of an opAggregate
+	slot      int32     // of the first value, in the numbered copy that is bound
 	name      string
-	first     Ref
+	first     Ref // apart from rest, so that a term with one operand takes one allocation
 	rest      []Ref
 	value     value.Value
 	more      *more
@@ -100,16 +115,17 @@ type term struct {
 
 // more holds what few terms need.
 type more struct {
-	id     uint64       // stands for the fields below in a key
+	id     uint64       // stands in a key for entity, names and goType
 	entity *Entity      // a table or named query, or the owner of an attribute
 	names  []string     // the attributes of a link, key or mapping
-	goType reflect.Type // the struct of a projection
-	field  unsafe.Pointer
+	goType reflect.Type // the struct of a projection or key, or the field of a binding
+	field  memory.Addr  // of a binding, until Template.record has made it an offset
 	offset uintptr
 	values []value.Value // the rows of a list
 	types  []model.Type  // of a list's columns
 	err    error
 
+	// A term has at most one of these, and its name stands for it in the key.
 	call      func(name string, args ...*expr.Expr) *expr.Expr
 	condition func(algebra.Scope) (*expr.Expr, error)
 	restrict  func(algebra.Scope) (*algebra.Node, error)
@@ -124,8 +140,8 @@ func New(op Op, first Ref, rest ...Ref) Ref {
 	return Ref{&term{op: op, first: first, rest: slices.Clone(rest)}}
 }
 
-// Connect records OpAnd or OpOr.
-func Connect(op Op, terms []Ref) Ref { return New(op, Ref{}, terms...) }
+// Connect records OpAnd or OpOr. It keeps the slice.
+func Connect(op Op, terms []Ref) Ref { return Ref{&term{op: op, rest: terms}} }
 
 // Invalid records an error, for the call that runs the query to report.
 func Invalid(err error) Ref { return Ref{&term{op: opInvalid, more: &more{err: err}}} }
@@ -137,39 +153,39 @@ func Value(v value.Value) Ref { return Ref{&term{op: opValue, value: v}} }
 func Literal(v value.Value) Ref { return Ref{&term{op: opLiteral, value: v}} }
 
 // Query is the underlying type of dj's. It is used through a pointer, for which Go compiles half as many methods.
-type Query struct{ t term }
+type Query term
 
 // Ref converts a query, which may be nil.
-func (q *Query) Ref() Ref { return Ref{(*term)(unsafe.Pointer(q))} }
+func (q *Query) Ref() Ref { return Ref{(*term)(q)} }
 
 // Query undoes Query.Ref.
-func (r Ref) Query() *Query { return (*Query)(unsafe.Pointer(r.t)) }
+func (r Ref) Query() *Query { return (*Query)(r.t) }
 
-// The four methods of a query are never inlined, since Go compiles them again for each table.
-// Each takes a pointer to a slice of a type that is defined as Ref.
+// The four methods of a query are never inlined, since Go compiles them again for each table. For the same
+// reason they are not generic: a list comes as its first element, which converts to *Ref, and its length.
 
-// Where records a restriction.
+// Where records a restriction. Without conditions it returns q itself.
 //
 //go:noinline
-func Where(q *Query, conditions unsafe.Pointer) *Query {
-	if list := *(*[]Ref)(conditions); len(list) > 0 {
-		return New(opWhere, q.Ref(), list...).Query()
+func Where(q *Query, conditions *Ref, n int) *Query {
+	if n == 0 {
+		return q
 	}
-	return q
+	return New(opWhere, q.Ref(), memory.Slice(conditions, n)...).Query()
 }
 
 // Except records an exclusion.
 //
 //go:noinline
-func Except(q *Query, conditions unsafe.Pointer) *Query {
-	return New(opExcept, q.Ref(), *(*[]Ref)(conditions)...).Query()
+func Except(q *Query, conditions *Ref, n int) *Query {
+	return New(opExcept, q.Ref(), memory.Slice(conditions, n)...).Query()
 }
 
 // OrderBy records a sorting.
 //
 //go:noinline
-func OrderBy(q *Query, keys unsafe.Pointer) *Query {
-	return New(opOrderBy, q.Ref(), *(*[]Ref)(keys)...).Query()
+func OrderBy(q *Query, keys *Ref, n int) *Query {
+	return New(opOrderBy, q.Ref(), memory.Slice(keys, n)...).Query()
 }
 
 // Limit records a limit and an offset.

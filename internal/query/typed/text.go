@@ -14,33 +14,35 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
-// TextError is a fault in the text of a condition or a query.
-type TextError struct {
-	Line, Column int // from 1; the column counts characters
+// textError is the form of dj.TextError, which is declared there so that its fields show in an editor.
+type textError = struct {
+	Line, Column int
 	Err          error
 }
 
-func (e *TextError) Error() string { return fmt.Sprintf("%d:%d: %v", e.Line, e.Column, e.Err) }
-func (e *TextError) Unwrap() error { return e.Err }
+type errorOf[E any] interface {
+	*E
+	error
+}
 
-// Placed gives an error of a parser its line and column in text. It returns nil for nil.
-func Placed(text string, err error) error {
+// Placed makes an E of an error of a parser, with its line and column in text. It returns nil for nil.
+func Placed[E ~textError, P errorOf[E]](text string, err error) error {
 	fault, ok := errors.AsType[*diag.Fault](err)
 	if !ok {
 		return err
 	}
 	pos := diag.PosAt("", text, fault.Offset)
-	return &TextError{pos.Line, pos.Column, fault.Err}
+	return P(&E{Line: pos.Line, Column: pos.Column, Err: fault.Err})
 }
 
 // Parser reads a condition in some language.
 type Parser func(text string, scope algebra.Scope) (*expr.Expr, error)
 
 // Text records a condition in a language. The name of the language must stand for that one parser.
-func Text(language string, parse Parser, text string, params []Ref) Ref {
+func Text[E ~textError, P errorOf[E]](language string, parse Parser, text string, params []Ref) Ref {
 	return Condition(language+"\x00"+text, params, func(scope algebra.Scope) (*expr.Expr, error) {
 		e, err := parse(text, scope)
-		return e, Placed(text, err)
+		return e, Placed[E, P](text, err)
 	})
 }
 
@@ -96,10 +98,11 @@ func argument(arg reflect.Value) (Ref, error) {
 	case arg.Kind() == reflect.Slice && rowmap.ScalarOf(arg.Type()) == rowmap.None:
 		values := make([]value.Value, arg.Len())
 		for i := range values {
-			var err error
-			if values[i], err = rowmap.Dynamic(arg.Index(i)); err != nil {
+			v, err := rowmap.Dynamic(arg.Index(i))
+			if err != nil {
 				return Ref{}, err
 			}
+			values[i] = v
 		}
 		return Ref{&term{op: opParamList, more: &more{values: values}}}, nil
 	}
@@ -137,21 +140,21 @@ func (s scope) params(list []Ref) algebra.Params {
 	return params
 }
 
+// textWith is what a text may refer to: the rows at hand, and its parameters.
 func (s scope) textWith(params []Ref) algebra.Scope {
 	return algebra.Scope{Query: s.node, Strict: s.strict, Params: s.params(params)}
 }
 
+// textCondition binds a text that stands within another condition, where it cannot sort the rows.
 func (s scope) textCondition(t *term) *expr.Expr {
-	var e *expr.Expr
-	var err error
-	if t.more.restrict == nil {
-		e, err = t.more.condition(s.textWith(t.rest))
-	} else {
-		var subset *algebra.Node
-		if subset, err = t.more.restrict(s.textWith(t.rest)); err == nil {
-			e = algebra.Subset(s.node, subset)
+	if t.more.restrict != nil {
+		subset, err := t.more.restrict(s.textWith(t.rest))
+		if err != nil {
+			return &expr.Expr{Err: err}
 		}
+		return algebra.Subset(s.node, subset)
 	}
+	e, err := t.more.condition(s.textWith(t.rest))
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
