@@ -233,7 +233,8 @@ func (c care) div(a, b *expr.Expr) *expr.Expr {
 	return div(mul(a, gate(sub(lnSize(a), lnSize(b)))), b)
 }
 
-func (care) mod(a, b *expr.Expr) *expr.Expr { return towardsDivisor(expr.Mod(a, b), b) }
+// mod is PyTables' own formula, whose roundings make 1 % 0.1 come out as 0. C's fmod gives 0.0999….
+func (c care) mod(a, b *expr.Expr) *expr.Expr { return c.sub(a, c.mul(expr.Floor(c.div(a, b)), b)) }
 
 func isUnitOrZero(e *expr.Expr) bool { return is(e, 0) || is(e, 1) || is(e, -1) }
 

@@ -182,13 +182,7 @@ func TestEveryFunctionIsCompared(t *testing.T) {
 }
 
 func TestOperatorsAgreeWithGo(t *testing.T) {
-	floorMod := func(x, y float64) float64 {
-		r := math.Mod(x, y)
-		if r*y < 0 {
-			r += y
-		}
-		return r
-	}
+	floorMod := func(x, y float64) float64 { return x - float64(math.Floor(x/y)*y) }
 	// A guarded product counts as infinite a little before the greatest float.
 	bounded := func(x float64) float64 {
 		if math.Abs(x) >= math.Exp(709) {

@@ -109,7 +109,7 @@ func (c *checker) checkComparisonSpelling(n *python.Compare) {
 		}
 	}
 	if logical := bareLogical(n.Operands); len(logical) > 0 {
-		c.misspelt(logical[0].Offset, diag.Quote(logical[0].Text)+" binds tighter than a comparison", c.regrouped(n, logical))
+		c.failf(logical[0].Offset, "%q binds tighter than a comparison: write %s%s", logical[0].Text, diag.Quote(c.regrouped(n, logical)), c.asRead(n))
 	} else if len(n.Ops) > 1 {
 		links := make([]string, len(n.Ops))
 		for i := range n.Ops {
@@ -117,6 +117,15 @@ func (c *checker) checkComparisonSpelling(n *python.Compare) {
 		}
 		c.misspelt(n.Ops[1].Offset, "comparisons do not chain", strings.Join(links, " & "))
 	}
+}
+
+// asRead offers the grouping that PyTables itself gives a comparison. It gives none to a chain, which it refuses.
+func (c *checker) asRead(n *python.Compare) string {
+	if len(n.Ops) > 1 {
+		return ""
+	}
+	grouped := c.grouped(n.Operands[0]) + " " + n.Ops[0].Text + " " + c.grouped(n.Operands[1])
+	return ", or " + diag.Quote(grouped) + ", which is how PyTables reads it"
 }
 
 // bareLogical lists in order the & and | that no parentheses enclose.

@@ -111,6 +111,10 @@ func (r *reader) uncheckedCondition(s *selection, n python.Node) (*expr.Expr, er
 	if name, call := r.builtin(n); name != "" {
 		return r.builtinCondition(s, name, call)
 	}
+	n, err := r.spelledOut(n)
+	if err != nil {
+		return nil, err
+	}
 	if items, ok := collection(n); ok {
 		return r.anyOf(s, items)
 	}

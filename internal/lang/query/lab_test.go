@@ -9,7 +9,9 @@ import (
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/enginetest"
 	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/schemaparse"
 )
@@ -38,8 +40,9 @@ tables:
       - [2, null, '{"tags": ["é", "a"], "rate": 1.5}']
       - [3, 10, '{"rate": null}']
       - [4, 30, null]
-      - [5, 20, '{"rate": 2}']
+      - [5, 20, '{"rate": 2, "id": "7"}']
 queries:
+  Rated: {params: {rate: varchar(8)}, query: "N & {'doc.rate': rate}"}
   Best: {params: {k: int32}, query: "N & Top(k, 'v DESC')"}
   Over: {params: {v: int32, k: int32}, query: "Best & 'v > :v'"}
 `
@@ -100,6 +103,15 @@ func TestMappingsReadJSON(t *testing.T) {
 		"N & {'doc.tags': ['a', 'é']}":                   "1",
 		"N & {'doc': {'tags': ('a', 'é'), 'rate': 1.5}}": "1",
 		"N & [{'doc.rate': 2}, {'doc': None}]":           "45",
+		"N & {'doc.rate': '2'}":                          "5",
+		"N - {'doc.rate': '1.5'}":                        "345",
+		"Rated('2')":                                     "5",
+		"Rated('fast')":                                  "",
+		"N & {'doc.rate:int': 2}":                        "125",
+		"N & {'doc.rate:decimal(2,1)': 1.5}":             "12",
+		"N & {'doc.rate:char': '2'}":                     "5",
+		"N & {'doc.id:unsigned': 7}":                     "5",
+		"N.proj(r='doc.rate:double') & 'r < 2'":          "12",
 		"N & (N & 'n > 2')":                              "345",
 	})
 }
@@ -119,4 +131,48 @@ func TestTextAtTheLimitsRuns(t *testing.T) {
 		nested("CASE WHEN n > 1 THEN ", "v > 10", " ELSE FALSE END"): "45",
 		"N & '" + repeated(400, "n", "+") + " = 800'":                "2",
 	})
+}
+
+func TestCallsStandForMappingsAndCollections(t *testing.T) {
+	checkRows(t, map[string]string{
+		"N & dict(v=30)":                "14",
+		"N & dict({'v': 30}, n=4)":      "4",
+		"N - [dict(n=1), dict(v=None)]": "345",
+		"N & dict()":                    "12345",
+		"N & set()":                     "",
+		"N - set()":                     "12345",
+		"N & set(['n = 1', 'n = 3'])":   "13",
+		"N & pd.DataFrame(data={'n': [1, 3], 'v': [30, 30]})": "1",
+		"N & pd.DataFrame(dict(n=[1, 3, 4], v=30))":           "14",
+		"N - pandas.DataFrame([{'n': 1}, dict(n=2)])":         "345",
+		"N & pd.DataFrame(data={'n': []})":                    "",
+		"N & pd.DataFrame()":                                  "",
+	})
+}
+
+func TestAggrAsLabsWriteIt(t *testing.T) {
+	const pairs = "(N * N.proj(m='n') & 'm < n')"
+	checkRows(t, map[string]string{
+		"N.aggr(" + pairs + ", keep_all_rows=True)":                         "12345",
+		"N.aggregate(" + pairs + ", keep_all_rows=False)":                   "2345",
+		"N.proj().aggr(" + pairs + ", 'v', k='count(m)') & 'v = 30'":        "4",
+		"U('n').aggr(" + pairs + ", 'doc') & 'doc.rate = 2'":                "5",
+		"N.aggr(" + pairs + ", last='max(m)') * " + pairs + " & 'm = last'": "2345",
+	})
+}
+
+func TestAggrWarnsWhereDataJoint014Differs(t *testing.T) {
+	table := enginetest.Define(t, "Old", "n : int32")
+	table.DataJoint = model.DataJoint014
+	var c query.Catalog
+	c.AddTable(table)
+	for text, want := range map[string]int{
+		"Old.aggr(Old)": 1, "Old.aggr(Old, keep_all_rows=True)": 0, "Old.aggr(Old, exclude_nonmatching=True)": 0, "U('n').aggr(Old)": 0,
+	} {
+		got := 0
+		_, err := c.Parse(text, query.Options{Warn: func(int, string) { got++ }})
+		if err != nil || got != want {
+			t.Errorf("%s: got %d warnings, want %d: %v", text, got, want, err)
+		}
+	}
 }

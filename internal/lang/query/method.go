@@ -11,7 +11,7 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
-var methods = []string{"proj", "aggr", "join", "extend", "restrict"}
+var methods = []string{"proj", "aggr", "aggregate", "join", "extend", "restrict"}
 
 // method reads receiver.name(...).
 func (r *reader) method(m *python.Attribute, call *python.Call) (*algebra.Node, error) {
@@ -30,7 +30,7 @@ func (r *reader) method(m *python.Attribute, call *python.Call) (*algebra.Node, 
 
 func (r *reader) applyMethod(name string, receiver python.Node, call *python.Call) (*algebra.Node, error) {
 	switch name {
-	case "aggr":
+	case "aggr", "aggregate":
 		return r.aggr(receiver, call)
 	case "restrict":
 		return r.restrictMethod(receiver, call)
@@ -98,61 +98,6 @@ func (r *reader) join(a *algebra.Node, name string, call *python.Call) (*algebra
 	return algebra.Join(a, b, semantic)
 }
 
-func (r *reader) aggr(receiver python.Node, call *python.Call) (*algebra.Node, error) {
-	if len(call.Args) == 0 {
-		return nil, diag.Faultf(call.To-1, "aggr needs the query to aggregate, as in Session.aggr(Trial, n='count(trial_id)')")
-	}
-	var exclude python.Node
-	var computed []python.Keyword
-	for _, k := range call.Keywords {
-		switch k.Name.ID {
-		case "exclude_nonmatching":
-			exclude = k.Value
-		case "keep_all_rows":
-			return nil, diag.Faultf(k.Name.From, "aggr keeps all rows unless it is given exclude_nonmatching=True; there is no keep_all_rows")
-		default:
-			computed = append(computed, k)
-		}
-	}
-	g, err := r.grouping(receiver, call.Args[0], exclude)
-	if err != nil {
-		return nil, err
-	}
-	items, err := r.items(call.Args[1:], computed, algebra.Scope{Grouping: g, Params: r.Params})
-	if err != nil {
-		return nil, err
-	}
-	return g.Project(items)
-}
-
-func (r *reader) grouping(receiver, grouped, exclude python.Node) (*algebra.Grouping, error) {
-	name, u := r.builtin(receiver)
-	excluded, err := flag(exclude, name == "U")
-	if err != nil {
-		return nil, err
-	}
-	var a *algebra.Node
-	if name != "U" {
-		if a, err = r.query(receiver); err != nil {
-			return nil, err
-		}
-	}
-	b, err := r.query(grouped)
-	switch {
-	case err != nil:
-		return nil, err
-	case a != nil:
-		return algebra.Aggr(a, b, !excluded)
-	case !excluded:
-		return nil, diag.Faultf(exclude.Pos(), "exclude_nonmatching=False cannot keep all rows of U, which is an infinite set")
-	}
-	names, err := universal(u, b)
-	if err != nil {
-		return nil, err
-	}
-	return algebra.Universal(names, b)
-}
-
 // items reads the attributes that proj or aggr asks for.
 func (r *reader) items(args []python.Node, keywords []python.Keyword, scope algebra.Scope) ([]algebra.Item, error) {
 	var items []algebra.Item
@@ -193,6 +138,10 @@ func (r *reader) namedItem(k python.Keyword, scope algebra.Scope) (algebra.Item,
 	s, err := text(k.Value, "an attribute or an SQL expression in quotes")
 	if err != nil {
 		return item, err
+	}
+	if path, cast := scope.CastPath(s.Value); cast {
+		item.Expr = path
+		return item, diag.At(s.Offset(0), path.Err)
 	}
 	e, err := within(r, s, scope, sqltext.Parse)
 	switch {

@@ -311,7 +311,6 @@ func TestFaultsNameTheirCauseAndPlace(t *testing.T) {
 		"CASE WHEN p THEN 1 WHEN »s THEN 2 ": "not a condition",
 	})
 	checkFaults(t, grouped(rows, true), map[string]string{
-		"id + »a":                     "inside an aggregate function",
 		"sum(»max(a))":                "aggregate twice",
 		"»sum(a, b)":                  "1 argument",
 		"»sum(s)":                     "numbers",

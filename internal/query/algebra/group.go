@@ -15,6 +15,8 @@ type Grouping struct {
 	node Node
 	// Outside is what an expression may read outside aggregate functions, and Inside what it may read within them.
 	Outside, Inside Heading
+
+	single map[string]bool // the attributes of the right operand with one value in a group, once that is asked
 }
 
 // Aggr groups the rows of b by the row of a that they match. With keepAll, a row of a without any stays.
@@ -30,7 +32,7 @@ func Aggr(a, b *Node, keepAll bool) (*Grouping, error) {
 	for i := range inside {
 		inside[i].Nullable = inside[i].Nullable || keepAll
 	}
-	return &Grouping{Node{Op: OpGroup, Left: a, Right: b, On: on, Outer: keepAll}, a.Heading, joined(inside, a.Heading)}, nil
+	return &Grouping{node: Node{Op: OpGroup, Left: a, Right: b, On: on, Outer: keepAll}, Outside: a.Heading, Inside: joined(inside, a.Heading)}, nil
 }
 
 // Universal groups the rows of b by attributes, which become the key. With none, there is one group even if b is empty.
@@ -49,7 +51,7 @@ func Universal(names []string, b *Node) (*Grouping, error) {
 		a.Key = true
 		key = append(key, a)
 	}
-	return &Grouping{Node{Op: OpGroup, Right: b}, key, b.Heading}, nil
+	return &Grouping{node: Node{Op: OpGroup, Right: b}, Outside: key, Inside: b.Heading}, nil
 }
 
 // Distinct is U(names) & b: the combinations of values that b has.
@@ -75,6 +77,20 @@ func Distinct(names []string, b *Node) (*Node, error) {
 // KeepsAll reports whether rows without a match stay, each with one row of NULLs to aggregate.
 func (g *Grouping) KeepsAll() bool { return g.node.Outer }
 
+// bare reads, outside any aggregate function, an attribute that only the grouped query has.
+// MySQL would pick any row's value, so this is allowed only where all rows of a group have the same.
+func (g *Grouping) bare(name string) *expr.Expr {
+	grouped := g.node.Right
+	if g.single == nil {
+		shared := slices.DeleteFunc(g.Outside.Visible().Names(), func(name string) bool { return !grouped.Heading.Has(name) })
+		g.single = determined(grouped, shared)
+	}
+	if !g.single[name] {
+		return expr.Errorf("%s has many values in a group: put it inside an aggregate function, such as %[1]s='max(%[1]s)'", name)
+	}
+	return expr.Only(g.Inside.Column(name))
+}
+
 // Project completes the aggregation. Its items are as for Project, and may compute aggregates.
 func (g *Grouping) Project(items []Item) (*Node, error) {
 	n := g.node
@@ -91,10 +107,15 @@ func (g *Grouping) Project(items []Item) (*Node, error) {
 		}
 		return n.Heading[len(g.Outside)+i].Expr()
 	}
+	items = slices.Clone(items)
+	for i, item := range items {
+		if item.Kind == Keep && !g.Outside.Has(item.Name) && g.Inside.Visible().Has(item.Name) {
+			items[i].Kind, items[i].Expr = Compute, g.bare(item.Name)
+		}
+	}
 	if err := checkItems(g.Outside, items); err != nil {
 		return nil, err
 	}
-	items = slices.Clone(items)
 	for i, item := range items {
 		if item.Kind == Compute {
 			items[i].Expr = item.Expr.Replace(extract)

@@ -44,8 +44,12 @@ func lineageClash(left, right Attr) error {
 		}
 		return a.LineageName()
 	}
-	return fmt.Errorf("cannot match on %s: its lineage is %s on the left and %s on the right; rename one, as in .proj(..., other_%[1]s='%[1]s') or with dj.Rename",
-		left.Name, lineage(left), lineage(right))
+	remedy := "rename one, as in .proj(..., other_%[1]s='%[1]s') or with dj.Rename"
+	if left.Lineage == nil || right.Lineage == nil {
+		// A rename alone would pair every row with every other.
+		remedy = "rename the computed one and compare them, as in A.aggr(B, last='max(%[1]s)') * B & '%[1]s = last', or match by name with semantic_check=False"
+	}
+	return fmt.Errorf("cannot match on %s: its lineage is %s on the left and %s on the right; "+remedy, left.Name, lineage(left), lineage(right))
 }
 
 // Matching is the condition that a row of a has a match in b.

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // MappingAttribute returns the attribute that the key of a mapping names: the key less any JSON path.
@@ -20,14 +23,67 @@ func MappingTerm(h Heading, key string, v *expr.Expr) *expr.Expr {
 	if i < 0 || h[i].Hidden() {
 		return nil
 	}
-	subject := h[i].Expr()
-	if name != key {
-		subject = expr.JSONPath(subject, key[len(name):])
-	}
 	if v.Err != nil {
 		return &expr.Expr{Err: fmt.Errorf("%s: %w", key, v.Err)}
 	}
+	if name == key {
+		return Equals(h[i].Expr(), v)
+	}
+	path, typeName, cast := strings.Cut(key[len(name):], ":")
+	subject := expr.JSONPath(h[i].Expr(), path)
+	switch {
+	case cast:
+		return Equals(castPath(subject, typeName), v)
+	case v.Type.Kind == value.String && !v.Nullable:
+		return equalsText(subject, v)
+	}
 	return Equals(subject, v)
+}
+
+// equalsText compares the value at a path with a string. As in DataJoint for Python, '5' also finds the number 5.
+func equalsText(path, text *expr.Expr) *expr.Expr {
+	number := expr.Number(text.Value.Raw())
+	if text.Op != expr.OpLiteral {
+		number = expr.Cast(text, model.Widest(value.Dec))
+	}
+	if number.Err != nil {
+		return Equals(path, text)
+	}
+	return expr.Or(Equals(path, text), Equals(path, number))
+}
+
+// CastPath reads DataJoint's spelling of a JSON path with a type, such as params.rate:int, and reports whether text is one.
+func (s Scope) CastPath(text string) (*expr.Expr, bool) {
+	key, typeName, cast := strings.Cut(text, ":")
+	name := MappingAttribute(key)
+	if _, isPath := expr.PathSteps(key[len(name):]); !cast || !isPath || !expr.IsName(name) {
+		return nil, false
+	}
+	return castPath(expr.JSONPath(s.Column(name, false), key[len(name):]), typeName), true
+}
+
+// castPath reads the value at a path as one of the types that MySQL's JSON_VALUE returns. A string that spells a number is one.
+func castPath(path *expr.Expr, typeName string) *expr.Expr {
+	t, _, err := model.ParseType(typeName)
+	switch strings.ToLower(strings.TrimSpace(typeName)) {
+	case "signed":
+		t, err = model.Int64, nil
+	case "unsigned":
+		t, err = model.Uint64, nil
+	case "char":
+		t, err = model.Text, nil
+	}
+	switch {
+	case err != nil:
+		return expr.Errorf("%s is not a type for a JSON path, such as int, double, decimal(5,2), char or date", diag.Quote(typeName))
+	case t.Kind == value.JSON:
+		return path
+	case t.Kind.Numeric():
+		return expr.Coalesce(expr.Cast(path, t), expr.Cast(expr.Text(path), t))
+	case t.Kind == value.String:
+		return expr.Coalesce(expr.Text(path), expr.Text(expr.As(path, model.Float64)))
+	}
+	return expr.Cast(path, t)
 }
 
 // Equals compares as a mapping does, where NULL means IS NULL.

@@ -70,7 +70,7 @@ func (s Scope) Column(name string, inAggregate bool) *expr.Expr {
 	case inAggregate || !s.Grouping.Inside.Has(name):
 		return s.Grouping.Inside.Column(name)
 	case !s.Grouping.Outside.Has(name):
-		return expr.Errorf("%s has many values in a group: put it inside an aggregate function, such as max(%[1]s)", name)
+		return s.Grouping.bare(name)
 	}
 	return s.Grouping.Outside.Column(name)
 }

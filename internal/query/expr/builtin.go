@@ -13,7 +13,7 @@ import (
 
 // builtins holds the functions that text may call, by their names in lower case. An entry is either
 // native, and left to the server, or built from other operations, and then right on every engine at once.
-// Each needs a line in a file of testdata.
+// Each needs a line in a file of testdata. A new function goes in laterBuiltins.
 var builtins = sync.OnceValue(func() map[string]builtin {
 	return map[string]builtin{
 		"coalesce": variadic(1, many, Coalesce),
@@ -75,9 +75,27 @@ var builtins = sync.OnceValue(func() map[string]builtin {
 	}
 })
 
+// laterBuiltins holds functions whose names an application may have registered before
+// they were built in. Register still takes these names, and the registered function wins.
+var laterBuiltins = sync.OnceValue(func() map[string]builtin {
+	return map[string]builtin{
+		"timestamp":      variadic(1, 2, callTimestamp),
+		"addtime":        binary(func(a, b *Expr) *Expr { return addTime("addtime", a, b) }),
+		"time":           named(timeOfDay),
+		"utc_timestamp":  nullary(utcNow),
+		"unix_timestamp": variadic(0, 1, callUnixTimestamp),
+		"weekday":        unary(weekday),
+		"dayofweek":      unary(func(e *Expr) *Expr { return Add(sinceSunday(dateArg("dayofweek", e)), Int(1)) }),
+		"dayofyear":      unary(dayOfYear),
+		"week":           variadic(1, 2, callWeek),
+		"quarter":        unary(func(e *Expr) *Expr { return IntDiv(Add(datePart(OpMonth, dateArg("quarter", e)), Int(2)), Int(3)) }),
+		"date_format":    binary(dateFormat),
+	}
+})
+
 // FunctionNames lists the built-in functions and aggregates.
 func FunctionNames() []string {
-	return append(slices.Sorted(maps.Keys(builtins())), AggregateNames()...)
+	return slices.Concat(slices.Sorted(maps.Keys(builtins())), slices.Sorted(maps.Keys(laterBuiltins())), AggregateNames())
 }
 
 // builtin is how a function is checked and built. Call gives apply from least to most arguments, all valid.

@@ -140,6 +140,11 @@ func mismatch(a, b *Expr, advice string) *Expr {
 // string that meets an enum must be a member of it.
 func forComparison(members bool, args ...*Expr) ([]*Expr, *Expr) {
 	args = slices.Clone(args)
+	if slices.ContainsFunc(args, func(a *Expr) bool { return dateLike(a.Type.Kind) }) {
+		for i, a := range args {
+			args[i] = spelledInstant(a)
+		}
+	}
 	subject := args[max(0, slices.IndexFunc(args, func(a *Expr) bool { return !a.IsConstant() }))]
 	for i, a := range args {
 		args[i] = narrowed(a, subject.Type.Kind)

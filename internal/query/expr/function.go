@@ -21,6 +21,9 @@ func Call(name string, args ...*Expr) *Expr {
 	}
 	lower := strings.ToLower(name)
 	f, ok := builtins()[lower]
+	if !ok {
+		f, ok = laterBuiltins()[lower]
+	}
 	if custom := registered(lower); custom != nil {
 		f, ok = builtin{len(custom.Params), len(custom.Params), custom.apply}, true
 	}

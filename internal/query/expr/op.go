@@ -83,12 +83,16 @@ const (
 	OpReplace    Op = "replace"
 )
 
-// Functions of datetimes. Year, Month and Day also take dates.
+// Functions of datetimes. The first five also take dates.
 const (
 	OpYear      Op = "year"
 	OpMonth     Op = "month"
 	OpDay       Op = "day"
-	OpNow       Op = "now"
+	OpWeekday   Op = "weekday" // 0 on Monday
+	OpDayOfYear Op = "dayofyear"
+	OpNow       Op = "now" // in the zone of the handle, which is UTC unless it was told otherwise
+	OpUTCNow    Op = "utc now"
+	OpToUTC     Op = "to utc"     // from the zone of the handle
 	OpMicros    Op = "micros"     // microseconds from the first argument to the second
 	OpAddMicros Op = "add micros" // NULL outside the years 1 to 9999
 	OpAddMonths Op = "add months" // the same, and stays within the month

@@ -16,7 +16,9 @@ func Text(e *Expr) *Expr {
 		return As(e, model.Text)
 	case kind == value.Bool:
 		return Text(As(e, model.Int64))
-	case kind == value.Bytes || kind == value.JSON || kind == value.Duration:
+	case kind == value.Duration:
+		return timeText(e)
+	case kind == value.Bytes || kind == value.JSON:
 		return Errorf("%s has no text form that is the same on every engine", e.Describe())
 	}
 	return node(OpCast, model.Text, e)

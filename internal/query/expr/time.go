@@ -46,6 +46,7 @@ func micros(d time.Duration) *Expr { return Int(d.Microseconds()) }
 
 // dateArg returns e as a date or a datetime.
 func dateArg(what Op, e *Expr) *Expr {
+	e = spelledInstant(e)
 	switch {
 	case e.Err != nil || dateLike(e.Type.Kind):
 		return e
@@ -75,7 +76,7 @@ func microsBetween(what Op, from, to *Expr) *Expr {
 // sinceMidnight counts the microseconds of a time of day, or of a time without its sign.
 func sinceMidnight(what Op, e *Expr) *Expr {
 	if e.Type.Kind == value.Duration {
-		return Abs(node(OpCast, model.Int64, e))
+		return Abs(signedMicros(e))
 	}
 	return microsBetween(what, dateOf(what, e), e)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -279,6 +280,23 @@ func TestGroupConcatIsNeverCutShort(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestRegisteredFunctionWinsOverALaterBuiltin(t *testing.T) {
+	// The registry is global and the samples call the built-in function, so the registration needs a process of its own.
+	if os.Getenv("DJGEN_TEST_REGISTER") == "" {
+		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+		cmd.Env = append(os.Environ(), "DJGEN_TEST_REGISTER=1")
+		out, err := cmd.CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		return
+	}
+	err := expr.Register(expr.Function{Name: "quarter", Params: []model.Type{model.Int64}, Result: model.Int64})
+	if e := expr.Call("quarter", expr.Int(1)); err != nil || e.Op != expr.OpCustom {
+		t.Errorf("got %s: %v, %v", e.Op, err, e.Err)
+	}
 }
 
 func TestEveryFunctionHasASample(t *testing.T) {

@@ -140,6 +140,8 @@ func Standard(e *expr.Expr) string {
 		return Args(0, len(e.Args), " || ")
 	case expr.OpCase:
 		return caseTemplate(e)
+	case expr.OpToUTC:
+		return Same
 	case expr.OpOnly:
 		return "MAX({0})"
 	case expr.OpCount:

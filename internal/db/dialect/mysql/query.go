@@ -13,6 +13,9 @@ import (
 // toDouble works where CAST AS DOUBLE is unknown.
 const toDouble = "{0} + 0e0"
 
+// midnight is an instant to add a time to, since MySQL's TIME_TO_SEC drops the decimals.
+const midnight = "TIMESTAMP '2000-01-01 00:00:00.000000'"
+
 // content makes JSON compare by what it holds. MySQL's JSON type does so. MariaDB has none, and alone runs the comment.
 const content = "/*M!100700 JSON_NORMALIZE*/(JSON_EXTRACT({0}, '$'))"
 
@@ -23,6 +26,9 @@ var templates = map[expr.Op]string{
 	"month": "CAST(MONTH({0}) AS SIGNED)",
 	"day":   "CAST(DAY({0}) AS SIGNED)",
 
+	expr.OpWeekday:   "CAST(WEEKDAY({0}) AS SIGNED)",
+	expr.OpDayOfYear: "CAST(DAYOFYEAR({0}) AS SIGNED)",
+	expr.OpUTCNow:    "UTC_TIMESTAMP(6)",
 	expr.OpLike:      "{0} LIKE {1} ESCAPE X'5C'", // NO_BACKSLASH_ESCAPES removes the default
 	expr.OpNow:       "UTC_TIMESTAMP(6)",
 	expr.OpMicros:    "TIMESTAMPDIFF(MICROSECOND, {0}, {1})",
@@ -91,7 +97,7 @@ func cast(from, to model.Type) string {
 	case value.Int:
 		switch {
 		case from.Kind == value.Duration:
-			return "CAST(TRUNCATE(TIME_TO_SEC({0}), 0) AS SIGNED) * 1000000"
+			return "TIMESTAMPDIFF(MICROSECOND, " + midnight + ", ADDTIME(" + midnight + ", {0}))"
 		case from.Kind <= value.Int && !from.Unsigned:
 			return sqlgen.Same
 		}
@@ -101,6 +107,8 @@ func cast(from, to model.Type) string {
 			return "CAST({0} AS FLOAT)"
 		}
 		return toDouble
+	case value.Duration:
+		return "TIMEDIFF(TIMESTAMPADD(MICROSECOND, {0}, " + midnight + "), " + midnight + ")"
 	case value.String:
 		return toText(from)
 	default:

@@ -16,6 +16,11 @@ var computedTypes = map[value.Kind]string{
 	value.Duration: "interval", value.UUID: "uuid", value.JSON: "jsonb",
 }
 
+const utcNow = "(statement_timestamp() AT TIME ZONE 'UTC')"
+
+// microseconds makes an interval of an integer. A product would pass through a float.
+const microseconds = "CAST({0} || ' microseconds' AS interval)"
+
 // floatMod is C's fmod, which PostgreSQL lacks. It takes the remainder of the mantissas
 // as integers, because x - y*trunc(x/y) rounds: 1 % 0.1 would be 0 and not 0.0999….
 const floatMod = `(SELECT CASE WHEN abs(x) < abs(y) THEN x ELSE sign(x) * CAST(mod(` +
@@ -31,14 +36,17 @@ var templates = map[expr.Op]string{
 	"month": "CAST(EXTRACT(month FROM {0}) AS bigint)",
 	"day":   "CAST(EXTRACT(day FROM {0}) AS bigint)",
 
+	expr.OpWeekday:    "CAST(EXTRACT(isodow FROM {0}) - 1 AS bigint)",
+	expr.OpDayOfYear:  "CAST(EXTRACT(doy FROM {0}) AS bigint)",
+	expr.OpUTCNow:     utcNow,
 	expr.OpSame:       "{0} IS NOT DISTINCT FROM {1}",
 	expr.OpRegexp:     "{0} ~ {1}",
 	expr.OpByteLength: "CAST(octet_length({0}) AS bigint)",
 	expr.OpCharLength: "CAST(char_length({0}) AS bigint)",
 	expr.OpSubstring:  "substr({0}, CAST({1} AS integer), CAST({2} AS integer))",
-	expr.OpNow:        "(statement_timestamp() AT TIME ZONE 'UTC')",
+	expr.OpNow:        utcNow,
 	expr.OpMicros:     "CAST(EXTRACT(epoch FROM {1} - {0}) * 1000000 AS bigint)",
-	expr.OpAddMicros:  plusInterval("CAST({1} || ' microseconds' AS interval)"), // a product would pass through a float
+	expr.OpAddMicros:  plusInterval(sqlgen.Fill(microseconds, "{1}")),
 	expr.OpAddMonths:  plusInterval("{1} * INTERVAL '1 month'"),
 }
 
@@ -116,6 +124,8 @@ func cast(from, to model.Type) string {
 		return toText(from)
 	case to.IsFloat32():
 		return "CAST({0} AS real)"
+	case to.Kind == value.Duration:
+		return microseconds
 	case from.Kind == value.Bool:
 		return "CAST(CAST({0} AS integer) AS bigint)"
 	case from.Kind == value.Duration:

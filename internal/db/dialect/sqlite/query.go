@@ -14,6 +14,8 @@ import (
 // byNumber makes the text of a decimal sort as its number. Equality needs nothing, as each number has one text.
 const byNumber = "{0} COLLATE " + decimalCollation
 
+const utcNow = "strftime('%Y-%m-%d %H:%M:%f000', 'now')"
+
 // templates holds the SQL of each function and operation that is not standard here, whatever its arguments.
 // One that begins with dj_ is written in Go: see functions.go.
 var templates = map[expr.Op]string{
@@ -23,13 +25,16 @@ var templates = map[expr.Op]string{
 	"month": "CAST(substr({0}, 6, 2) AS INTEGER)",
 	"day":   "CAST(substr({0}, 9, 2) AS INTEGER)",
 
-	expr.OpSame: "{0} IS {1}",
+	expr.OpWeekday:   "(strftime('%w', substr({0}, 1, 10)) + 6) % 7",
+	expr.OpDayOfYear: "CAST(strftime('%j', substr({0}, 1, 10)) AS INTEGER)",
+	expr.OpUTCNow:    utcNow,
+	expr.OpSame:      "{0} IS {1}",
 	// LIKE would ignore the case of ASCII letters, which no other comparison here does.
 	expr.OpLike:       "{0} GLOB dj_glob({1})",
 	expr.OpRegexp:     "dj_regexp({0}, {1})",
 	expr.OpByteLength: "octet_length({0})",
 	expr.OpCharLength: "length({0})",
-	expr.OpNow:        "strftime('%Y-%m-%d %H:%M:%f000', 'now')",
+	expr.OpNow:        utcNow,
 	expr.OpMicros:     "dj_micros({0}, {1})",
 	expr.OpAddMicros:  "dj_add_micros({0}, {1})",
 	expr.OpAddMonths:  "dj_add_months({0}, {1})",
@@ -137,7 +142,7 @@ func cast(from, to model.Type) string {
 		return "substr({0}, 1, 10)"
 	case to.Kind == value.DateTime && from.Kind == value.Day:
 		return "{0} || ' 00:00:00.000000'"
-	case to.Kind == value.Int && (small || from.Kind == value.Duration), to.Kind == value.Float && from.Kind == value.Float:
+	case to.Kind == value.Int && (small || from.Kind == value.Duration), to.Kind == value.Float && from.Kind == value.Float, to.Kind == value.Duration:
 		return sqlgen.Same
 	case to.Kind == value.Int:
 		return "CAST({0} AS INTEGER)"
