@@ -76,7 +76,11 @@ func (r *reader) grouping(receiver, grouped python.Node, choice unmatched) (*alg
 
 func (r *reader) universalGrouping(u *python.Call, grouped python.Node, choice unmatched) (*algebra.Grouping, error) {
 	if choice.keyword != nil && choice.keep {
-		return nil, diag.Faultf(choice.keyword.From, "%s cannot keep all rows of U, which is an infinite set", choice.keyword.ID)
+		written := "exclude_nonmatching=False"
+		if choice.keyword.ID == "keep_all_rows" {
+			written = "keep_all_rows=True"
+		}
+		return nil, diag.Faultf(choice.keyword.From, "%s cannot keep all rows of U, which is an infinite set", written)
 	}
 	b, err := r.query(grouped)
 	if err != nil {
