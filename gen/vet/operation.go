@@ -34,6 +34,7 @@ var functions = map[string]any{
 	"dj.NaturalJoin": dj.NaturalJoin[row, row], "dj.NaturalExtend": dj.NaturalExtend[row, row],
 	"dj.Left": dj.Left[row, row, number, number], "dj.Right": dj.Right[row, row, number, number],
 	"dj.LeftLink": dj.LeftLink[row, row, row], "dj.RightLink": dj.RightLink[row, row, row],
+	"dj.Via": dj.Via[row, row, number, number], "dj.NullVia": dj.NullVia[row, row, number, number],
 
 	"dj.Optional": dj.Optional[row, number, number], "dj.Nullable": dj.Nullable[row, number, number], "dj.NotNull": dj.NotNull[row, number],
 	"dj.CoalesceExpr": dj.CoalesceExpr[row, number, number], "dj.If": dj.If[row, number, number], "dj.Bool": dj.Bool[row],
@@ -69,7 +70,7 @@ func (c *checker) operate(call operand) typed.Ref {
 		if _, err := typed.Bind(call.ref, false); c.refuse(call, err) {
 			call.ref = typed.Ref{}
 		}
-	case call.Name == "dj.NotNull":
+	case call.Name == "dj.NotNull" || call.Name == "dj.Via":
 		if all := c.allRows(call.Type.Row); all != (typed.Ref{}) && !c.checkExpression(call, all, call.ref) {
 			return typed.Ref{}
 		}

@@ -74,6 +74,24 @@ func ExampleHas() {
 	// Output: [{3}] <nil>
 }
 
+func ExampleVia() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	trial, session := behavior.Trial, behavior.Session
+	operator := dj.Via(trial.To.Session, dj.Via(session.To.Operator, colony.Person.FullName))
+	latestFirst := dj.Desc(dj.Via(trial.To.Session, session.Started))
+	fmt.Println(dj.Pluck(ctx, db, trial.Where(dj.Eq(trial.Contrast, 0.5)).OrderBy(latestFirst), operator))
+	// Output: [Night technician Day technician] <nil>
+}
+
+func ExampleNullVia() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	session := behavior.Session
+	fmt.Println(dj.Pluck(ctx, db, session.OrderBy(), dj.NullVia(session.To.Rig, behavior.Rig.Room)))
+	// Output: [B101 B101 NULL B101] <nil>
+}
+
 func ExampleJoin() {
 	ctx, db := exampleLab()
 	defer db.Close()

@@ -12,8 +12,20 @@ type Link[C, P any] typed.Ref
 
 // KeyLink is a link that the schema does not name, such as one from or to a projection. The child must have
 // the parent's whole key, with the same names and lineages. djgen vet and the run time check that.
-func KeyLink[C, P any](_ Source[C], _ Source[P]) Link[C, P] {
-	return Link[C, P](typed.New(typed.OpKeyLink, typed.Ref{}))
+func KeyLink[C, P any](_ Source[C], parents Source[P]) Link[C, P] {
+	return Link[C, P](typed.KeyLink(ref(parents)))
+}
+
+// Via is an expression on the parent, as one on the child: Via(trial.To.Subject, subject.Species). It never drops
+// or repeats a row, and a query joins each link once. It refuses a link along which a row may have no parent: see [NullVia].
+func Via[C, P, V, S any](link Link[C, P], e Expr[P, V, S]) Expr[C, V, S] {
+	return Expr[C, V, S](typed.Via(typed.OpVia, typed.Ref(link), typed.Ref(e)))
+}
+
+// NullVia is [Via] for any link, and NULL where a row has no parent.
+// Along a [KeyLink] it reads the query that the link was made with, which may be restricted or an aggregation.
+func NullVia[C, P, V, S any](link Link[C, P], e Expr[P, V, S]) Expr[C, V, Null[V]] {
+	return Expr[C, V, Null[V]](typed.Via(typed.OpNullVia, typed.Ref(link), typed.Ref(e)))
 }
 
 // Within is met by the rows that refer to one of the parents: Session & mice.

@@ -58,6 +58,12 @@ func (n *Node) Size() int { return n.size }
 // Ordered reports whether the rows come in a set order.
 func (n *Node) Ordered() bool { return n.ordered }
 
+// expressions lists all that the operator itself computes.
+func (n *Node) expressions() []*expr.Expr {
+	all := slices.Concat(n.Exprs, n.On, []*expr.Expr{n.Cond, n.Limit, n.Offset}, expr.SortedBy(n.Order))
+	return slices.DeleteFunc(all, func(e *expr.Expr) bool { return e == nil })
+}
+
 // checked measures a new node. It refuses one that is too large, or holds an invalid expression.
 func (n *Node) checked() (*Node, error) {
 	n.size = 1
@@ -66,13 +72,8 @@ func (n *Node) checked() (*Node, error) {
 			n.size += operand.size
 		}
 	}
-	parts := slices.Concat(n.Exprs, n.On, []*expr.Expr{n.Cond, n.Limit, n.Offset})
-	for _, o := range n.Order {
-		parts = append(parts, o.By)
-	}
-	for _, e := range parts {
+	for _, e := range n.expressions() {
 		switch {
-		case e == nil:
 		case e.Err != nil:
 			return nil, e.Err
 		case e.HasAggregate() && n.Op != OpGroup:
@@ -112,27 +113,30 @@ func BaseTable(q *Node) *model.Table {
 	return q.Table
 }
 
-// Tables lists the tables that a query reads, also in its conditions.
+// Tables lists the tables that a query reads, also in its expressions.
 func Tables(q *Node) (tables []*model.Table) {
 	seen := map[*Node]bool{nil: true}
 	var visit func(n *Node)
+	var visitSubquery func(e *expr.Expr) bool
 	visit = func(n *Node) {
 		if seen[n] {
 			return
 		}
-		if seen[n] = true; n.Table != nil && !slices.Contains(tables, n.Table) {
+		seen[n] = true
+		if n.Table != nil && !slices.Contains(tables, n.Table) {
 			tables = append(tables, n.Table)
 		}
 		visit(n.Left)
 		visit(n.Right)
-		if n.Cond != nil {
-			n.Cond.Any(func(e *expr.Expr) bool {
-				if e.Sub != nil {
-					visit(e.Sub.From.(*Node))
-				}
-				return false
-			})
+		for _, e := range n.expressions() {
+			e.Reads(visitSubquery)
 		}
+	}
+	visitSubquery = func(e *expr.Expr) bool {
+		if e.Sub != nil {
+			visit(e.Sub.From.(*Node))
+		}
+		return false
 	}
 	visit(q)
 	return tables

@@ -13,6 +13,7 @@ type Reference struct {
 	Table      *model.Table
 	Attributes []string // the query's names, in the order of the table's key
 	Distance   int      // foreign keys from an operand to Table; 0 for an operand itself
+	Optional   bool     // comes from the right of an outer join, so the row may not exist
 }
 
 // Role names a renamed reference after its renamed attributes, less any _id: operator, pre_neuron.
@@ -53,6 +54,7 @@ func References(q *Node) []Reference {
 	case OpJoin:
 		refs = References(q.Left)
 		for _, r := range References(q.Right) {
+			r.Optional = r.Optional || q.Outer
 			refs = addReference(refs, r)
 		}
 	case OpGroup:
@@ -74,13 +76,14 @@ func hasAll(h Heading, names []string) bool {
 func addReference(refs []Reference, r Reference) []Reference {
 	if i := slices.IndexFunc(refs, r.same); i >= 0 {
 		refs[i].Distance = min(refs[i].Distance, r.Distance)
+		refs[i].Optional = refs[i].Optional && r.Optional
 		return refs
 	}
 	return append(refs, r)
 }
 
 func tableReferences(t *model.Table) []Reference {
-	refs := []Reference{{t, model.Names(t.Key()), 0}}
+	refs := []Reference{{Table: t, Attributes: model.Names(t.Key())}}
 	seen := map[*model.Table][]Reference{}
 	for i := 0; i < len(refs); i++ {
 		from := refs[i]
@@ -93,7 +96,7 @@ func tableReferences(t *model.Table) []Reference {
 			}
 		}
 		for _, fk := range from.Table.ForeignKeys {
-			for _, r := range renamed([]Reference{{fk.Parent, fk.Attributes, from.Distance + 1}}, names) {
+			for _, r := range renamed([]Reference{{Table: fk.Parent, Attributes: fk.Attributes, Distance: from.Distance + 1}}, names) {
 				if !slices.ContainsFunc(seen[r.Table], r.same) {
 					seen[r.Table], refs = append(seen[r.Table], r), append(refs, r)
 				}
@@ -133,8 +136,10 @@ func renamed(refs []Reference, names map[string]string) []Reference {
 // unitedReferences keeps what both sides refer to by their key, and what either does through a secondary attribute.
 func unitedReferences(q *Node) []Reference {
 	left, right := References(q.Left), References(q.Right)
+	both := slices.Concat(left, right)
 	var refs []Reference
-	for _, r := range slices.Concat(left, right) {
+	for _, r := range both {
+		r.Optional = slices.ContainsFunc(both, func(other Reference) bool { return other.same(r) && other.Optional })
 		if !hasAll(q.Heading.Key(), r.Attributes) || slices.ContainsFunc(left, r.same) && slices.ContainsFunc(right, r.same) {
 			refs = addReference(refs, r)
 		}

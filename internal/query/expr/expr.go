@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -54,11 +55,22 @@ type Order struct {
 	Desc bool
 }
 
+// SortedBy lists the expressions of some sort keys.
+func SortedBy(order []Order) []*Expr {
+	keys := make([]*Expr, len(order))
+	for i, o := range order {
+		keys[i] = o.By
+	}
+	return keys
+}
+
 // Subquery ties the rows of another query to the row at hand.
 type Subquery struct {
 	From   Relation
 	On     []*Expr // Eq, Same or Lt, each between an expression on this row and one on From's
 	Select string  // the attribute that a Lookup reads
+	// Certain says that every row at hand has a match, as a foreign key without NULL proves.
+	Certain bool
 }
 
 // Relation is a query. The algebra, which builds on this package, supplies it.
@@ -184,7 +196,11 @@ func Lookup(sub Subquery, attribute *Expr) *Expr {
 		return attribute
 	}
 	sub.Select = attribute.Name
-	return subquery(OpLookup, attribute.Type, sub).nullable(true)
+	e := subquery(OpLookup, attribute.Type, sub).nullable(attribute.Nullable || !sub.Certain)
+	if e.Err == nil {
+		e.Domain = attribute.Domain
+	}
+	return e
 }
 
 func subquery(op Op, t model.Type, sub Subquery) *Expr {
@@ -222,6 +238,13 @@ func (e *Expr) Any(test func(*Expr) bool) bool {
 	return false
 }
 
+// Reads is Any that also reaches what a subquery reads of the row at hand.
+func (e *Expr) Reads(test func(*Expr) bool) bool {
+	return e.Any(func(part *Expr) bool {
+		return test(part) || part.Sub != nil && slices.ContainsFunc(part.Sub.On, func(term *Expr) bool { return term.Args[0].Reads(test) })
+	})
+}
+
 // Replace returns e with each outermost part swapped for what swap gives, where that is not nil.
 // The replacement must have the type of the part.
 func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
@@ -245,27 +268,54 @@ func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
 	return &rebuilt
 }
 
+// Rewrite is Replace that also reaches what a subquery reads of the row at hand.
+func (e *Expr) Rewrite(swap func(*Expr) *Expr) *Expr {
+	return e.Replace(func(part *Expr) *Expr {
+		swapped := swap(part)
+		if swapped != nil || part.Sub == nil {
+			return swapped
+		}
+		return part.RewriteMatch(swap)
+	})
+}
+
+// RewriteMatch is Rewrite for only what e, a subquery, reads of the row at hand.
+func (e *Expr) RewriteMatch(swap func(*Expr) *Expr) *Expr {
+	rebuilt, sub := *e, *e.Sub
+	rebuilt.Sub, sub.On = &sub, nil
+	for _, match := range e.Sub.On {
+		mine := match.Args[0].Rewrite(swap)
+		if mine.Err != nil {
+			return mine
+		}
+		term := *match
+		term.Args = []*Expr{mine, match.Args[1]}
+		sub.On = append(sub.On, &term)
+	}
+	return &rebuilt
+}
+
 // Rebind returns e with each attribute of the row at hand swapped, also where a subquery matches on it.
 func (e *Expr) Rebind(swap func(column *Expr) *Expr) *Expr {
-	return e.Replace(func(part *Expr) *Expr {
+	var rebind func(part *Expr) *Expr
+	rebind = func(part *Expr) *Expr {
 		switch {
 		case part.Op == OpColumn:
 			return swap(part)
-		case part.Sub == nil:
+		case part.Op != OpLookup:
 			return nil
 		}
-		rebuilt, sub := *part, *part.Sub
-		rebuilt.Sub, sub.On = &sub, nil
-		for _, match := range part.Sub.On {
-			term := *match
-			if term.Args = []*Expr{match.Args[0].Rebind(swap), match.Args[1]}; term.Args[0].Err != nil {
-				return term.Args[0]
-			}
-			sub.On = append(sub.On, &term)
+		moved := part.RewriteMatch(rebind)
+		if moved.Err == nil {
+			// A match was proved for the old values. Only a certain lookup still gives those: a join may give others.
+			moved.Sub.Certain = moved.Sub.Certain && !slices.ContainsFunc(moved.Sub.On, mayLoseMatch)
 		}
-		return &rebuilt
-	})
+		return moved
+	}
+	return e.Rewrite(rebind)
 }
+
+func mayLoseMatch(term *Expr) bool { return term.Args[0].Op != OpLookup || !term.Args[0].Sub.Certain }
 
 // Magnitude bounds an integer expression: its absolute value is at most 2 to this power.
 func (e *Expr) Magnitude() int {

@@ -9,25 +9,33 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// antijoin adds a term of the restriction n to its block as an outer join, and reports whether it did. It does so
+// mayAntijoin reports whether a term of the restriction n is better written as an outer join to its block. That holds
 // for an exclusion in which each row looks for a key of its own, and constants give the rest of that key.
-func (c *compiler) antijoin(b *block, n *algebra.Node, term *expr.Expr) bool {
-	if !c.Dialect.JoinsToExclude() || term.Op != expr.OpNot || term.Args[0].Op != expr.OpExists || len(b.from) > 1 || !c.isOutermost(n) {
+func (c *compiler) mayAntijoin(b *block, n *algebra.Node, term *expr.Expr) bool {
+	excludes := term.Op == expr.OpNot && term.Args[0].Op == expr.OpExists
+	if !c.Dialect.JoinsToExclude() || !excludes || b.grouped || b.alone || len(b.from) > 1 || !c.isOutermost(n) {
 		return false
 	}
 	sub := term.Args[0].Sub
 	from := sub.From.(*algebra.Node)
 	matched := c.indexMatches(sub.On, from.Heading)
-	// MySQL takes a date of zeros for NULL.
-	witness := slices.IndexFunc(matched, func(a algebra.Attr) bool { return a.Type.Kind != value.Day && a.Type.Kind != value.DateTime })
-	if witness < 0 || !readsKey(sub.On, n.Heading) || !constantsCompleteKey(from, matched) {
-		return false
-	}
+	return slices.ContainsFunc(matched, showsMatch) && readsKey(sub.On, n.Heading) && constantsCompleteKey(from, matched)
+}
+
+// antijoin keeps the rows of b that sub does not match.
+func (c *compiler) antijoin(b *block, sub *expr.Subquery) {
+	from := sub.From.(*algebra.Node)
+	matched := c.indexMatches(sub.On, from.Heading)
+	witness := matched[slices.IndexFunc(matched, showsMatch)]
 	right := c.query(from)
 	on := append(c.matches(sub.On, b.columns, right.columns), right.where...)
 	b.from = append(b.from, sequence(text(" LEFT JOIN "), right.from[0], text(" ON "), connect(on, "AND")))
-	b.where = append(b.where, fill("{0} IS NULL", right.columns[matched[witness].Name].get()))
-	return true
+	b.where = append(b.where, fill("{0} IS NULL", right.columns[witness.Name].get()))
+}
+
+// showsMatch reports whether a matched attribute is NULL only where nothing matches. MySQL takes a date of zeros for NULL.
+func showsMatch(a algebra.Attr) bool {
+	return a.Type.Kind != value.Day && a.Type.Kind != value.DateTime
 }
 
 // isOutermost reports whether the rows of n are those of the statement, or a superset of them.
@@ -74,11 +82,11 @@ func readsKey(on []*expr.Expr, left algebra.Heading) bool {
 func constantsCompleteKey(q *algebra.Node, matched algebra.Heading) bool {
 	var fixed []*model.Attribute
 	for ; q.Op == algebra.OpRestrict || q.Op == algebra.OpProject; q = q.Left {
+		if slices.ContainsFunc(q.Exprs, needsTable) || q.Cond != nil && needsTable(q.Cond) {
+			return false
+		}
 		if q.Op == algebra.OpProject {
 			continue
-		}
-		if needsTable(q.Cond) {
-			return false
 		}
 		for _, term := range expr.Conjuncts(q.Cond) {
 			if term.Op == expr.OpEq && term.Args[1].IsConstant() || term.Op == expr.OpIn && term.List.Len == 1 {

@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +15,8 @@ type block struct {
 	selected []*frag
 	from     []*frag // a table, then joins
 	where    []*frag
+	parents  []parent // those of the joins that serve lookups
+	alone    bool     // its rows will be locked, so it takes no join that it can do without
 
 	grouped bool
 	groupBy []*frag
@@ -30,6 +33,13 @@ type block struct {
 
 // scope holds the attributes of a block by name.
 type scope map[string]*column
+
+// with returns the attributes of both, and those of other where the names are the same.
+func (s scope) with(other scope) scope {
+	both := maps.Clone(s)
+	maps.Copy(both, other)
+	return both
+}
 
 // column is compiled only when it is used, so that no subquery carries what nobody reads.
 type column struct {

@@ -17,6 +17,7 @@ type compiler struct {
 	Target
 	root      *algebra.Node // the query of a statement that only reads
 	whole     *algebra.Node // a query of which the statement selects every row
+	locked    *algebra.Node // the table whose rows the statement locks
 	tables    int
 	constants int
 	packLists bool // send every list as JSON, since the parameters would not fit
@@ -73,7 +74,8 @@ func (c *compiler) open(n *algebra.Node) *block {
 
 func (c *compiler) table(n *algebra.Node) *block {
 	alias := c.newAlias()
-	return &block{from: []*frag{text(c.tableName(n.Table) + " AS " + alias)}, columns: c.storedColumns(alias, n.Heading)}
+	from := text(c.tableName(n.Table) + " AS " + alias)
+	return &block{from: []*frag{from}, columns: c.storedColumns(alias, n.Heading), alone: n == c.locked}
 }
 
 func (c *compiler) storedColumns(alias string, h algebra.Heading) scope {
@@ -103,7 +105,8 @@ func (c *compiler) named(f *frag, alias string) *frag {
 
 // wrap makes a block the subquery of a new one with the same attributes and order.
 func (c *compiler) wrap(inner *block) *block {
-	if inner.use = merged; inner.closed() {
+	inner.use = merged
+	if inner.closed() {
 		inner.use = copied
 	}
 	alias := c.newAlias()
@@ -148,27 +151,37 @@ func (c *compiler) restrict(n *algebra.Node) *block {
 	if b.tail != nil {
 		b = c.wrap(b)
 	}
-	var later []*expr.Expr
-	rows := c.over(b.columns)
+	var early, late []*expr.Expr
+	groups := c.over(b.columns)
 	for _, term := range expr.Conjuncts(n.Cond) {
-		switch reads := b.columns.reads(term); {
-		case !b.grouped && c.antijoin(b, n, term):
+		reads := b.columns.reads(term)
+		switch {
 		case !b.grouped || reads == groupKeys:
-			b.where = append(b.where, rows.filter(term))
+			early = append(early, term)
 		case reads&groupKeys == 0 && !needsRows(term):
-			b.having = append(b.having, rows.compile(term))
+			b.having = append(b.having, groups.compile(term))
 		default:
-			later = append(later, term)
+			late = append(late, term)
 		}
 	}
-	if len(later) > 0 {
+	c.where(b, n, early)
+	if len(late) > 0 {
 		b = c.wrap(b)
-		rows = c.over(b.columns)
-	}
-	for _, term := range later {
-		b.where = append(b.where, rows.filter(term))
+		c.where(b, n, late)
 	}
 	return b
+}
+
+// where adds some terms of the restriction n to the conditions on the rows of b.
+func (c *compiler) where(b *block, n *algebra.Node, terms []*expr.Expr) {
+	terms, rows := c.joinLookups(b, b.columns, terms...)
+	for _, term := range terms {
+		if c.mayAntijoin(b, n, term) {
+			c.antijoin(b, term.Args[0].Sub)
+		} else {
+			b.where = append(b.where, rows.filter(term))
+		}
+	}
 }
 
 func (c *compiler) project(n *algebra.Node) *block {
@@ -176,21 +189,22 @@ func (c *compiler) project(n *algebra.Node) *block {
 	if b.grouped && slices.ContainsFunc(n.Exprs, needsRows) {
 		b = c.wrap(b)
 	}
-	rows := c.over(b.columns)
+	exprs, rows := c.joinLookups(b, b.columns, n.Exprs...)
 	b.columns = make(scope, len(n.Heading))
 	for i, a := range n.Heading {
-		b.columns[a.Name] = rows.column(n.Exprs[i])
+		b.columns[a.Name] = rows.column(exprs[i])
 	}
 	return b
 }
 
-// combine joins the operands of n. It returns the block, and the attributes of each operand.
-func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns, rightColumns scope) {
+// attach joins the right operand of n to a block, whose columns the terms of n.On read.
+// It returns the block that has both, which may be the operand's, and the attributes of the operand.
+func (c *compiler) attach(left *block, leftColumns scope, n *algebra.Node) (*block, scope) {
 	right := c.open(n.Right)
-	if rightColumns = right.columns; n.Outer {
+	rightColumns := right.columns
+	if n.Outer {
 		right, rightColumns = c.optional(n, right)
 	}
-	leftColumns = left.columns
 	on := c.matches(n.On, leftColumns, right.columns)
 	word := " JOIN "
 	switch {
@@ -198,7 +212,7 @@ func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns,
 		word, on, right.where = " LEFT JOIN ", append(on, right.where...), nil
 	case len(right.from) > 1 && len(left.from) == 1:
 		left, right = right, left
-	case len(right.from) > 1:
+	case len(right.from) > 1: // ON cannot read the tables that follow it
 		on, right.where = nil, append(right.where, on...)
 	}
 	if len(on) == 0 {
@@ -207,10 +221,11 @@ func (c *compiler) combine(n *algebra.Node, left *block) (b *block, leftColumns,
 	condition := connect(on, "AND")
 	left.from = append(left.from, sequence(text(word), right.from[0], text(" ON "), condition))
 	left.from = append(left.from, right.from[1:]...)
-	left.where, left.order = append(left.where, right.where...), nil
+	left.where = append(left.where, right.where...)
+	left.parents = append(left.parents, right.parents...)
 	left.outerJoin = left.outerJoin || right.outerJoin || n.Outer
 	left.searchesInOn = left.searchesInOn || right.searchesInOn || n.Outer && condition.searches
-	return left, leftColumns, rightColumns
+	return left, rightColumns
 }
 
 // optional readies the right operand of an outer join, and returns its attributes as they are after the join.
@@ -236,41 +251,44 @@ func (c *compiler) optional(n *algebra.Node, b *block) (*block, scope) {
 }
 
 func (c *compiler) join(n *algebra.Node) *block {
-	b, left, right := c.combine(n, c.open(n.Left))
-	b.columns = maps.Clone(right)
-	maps.Copy(b.columns, left)
+	left := c.open(n.Left)
+	leftColumns := left.columns
+	b, rightColumns := c.attach(left, leftColumns, n)
+	b.columns, b.order = rightColumns.with(leftColumns), nil
 	return b
 }
 
-func (c *compiler) groupRows(n *algebra.Node) *block {
-	var b *block
-	var outside, inside scope
-	key := n.Heading.Key().Names()
+// rowsToGroup returns the block of an aggregation before it is grouped, and the attributes to group it by.
+// Outside has the attributes that the result carries, and inside those that its aggregates read.
+func (c *compiler) rowsToGroup(n *algebra.Node) (b *block, key []string, outside, inside scope) {
+	key = n.Heading.Key().Names()
 	if n.Left == nil {
 		b = c.open(n.Right)
 		if slices.ContainsFunc(key, func(name string) bool { return !b.columns[name].plain }) {
 			b = c.wrap(b)
 		}
-		outside, inside, b.order = b.columns, b.columns, nil
-	} else {
-		left := c.open(n.Left)
-		if len(key) == 0 {
-			// Without GROUP BY there would be a row even where the operand has none.
-			key = []string{"~one"}
-			left.columns = maps.Clone(left.columns)
-			left.columns[key[0]] = &column{frag: text("1")}
-			left = c.wrap(left)
-		}
-		var right scope
-		b, outside, right = c.combine(n, left)
-		inside = maps.Clone(outside)
-		maps.Copy(inside, right)
+		return b, key, b.columns, b.columns
 	}
+	left := c.open(n.Left)
+	if len(key) == 0 {
+		// Without GROUP BY there would be a row even where the operand has none.
+		key = []string{"~one"}
+		left.columns = left.columns.with(scope{key[0]: {frag: text("1")}})
+		left = c.wrap(left)
+	}
+	outside = left.columns
+	b, right := c.attach(left, outside, n)
+	return b, key, outside, outside.with(right)
+}
+
+func (c *compiler) groupRows(n *algebra.Node) *block {
+	b, key, outside, inside := c.rowsToGroup(n)
+	exprs, rows := c.joinLookups(b, inside, n.Exprs...)
 	for _, name := range key {
 		b.group(outside[name].get())
 	}
-	b.grouped, b.columns = true, make(scope, len(n.Heading))
-	carried := len(n.Heading) - len(n.Exprs)
+	b.grouped, b.order, b.columns = true, nil, make(scope, len(n.Heading))
+	carried := len(n.Heading) - len(exprs)
 	for _, a := range n.Heading[:carried] {
 		// The key determines these, so grouping by them too changes nothing, and satisfies every server.
 		b.columns[a.Name] = &column{size: outside[a.Name].size, reads: groupKeys, compile: func() *frag {
@@ -279,10 +297,10 @@ func (c *compiler) groupRows(n *algebra.Node) *block {
 			return f
 		}}
 	}
-	rows := c.over(inside)
-	for i, e := range n.Exprs {
+	for i, e := range exprs {
 		result := rows.column(e)
-		result.reads, b.columns[n.Heading[carried+i].Name] = aggregates, result
+		result.reads = aggregates
+		b.columns[n.Heading[carried+i].Name] = result
 	}
 	return b
 }
@@ -335,10 +353,10 @@ func (c *compiler) top(n *algebra.Node) *block {
 		b = c.wrap(b)
 	}
 	if n.Order != nil {
-		rows := c.over(b.columns)
+		keys, rows := c.joinLookups(b, b.columns, expr.SortedBy(n.Order)...)
 		b.order = nil
-		for _, o := range n.Order {
-			b.order = append(b.order, sortKey{rows.column(o.By), c.Dialect.Sort(o.By, o.Desc)})
+		for i, o := range n.Order {
+			b.order = append(b.order, sortKey{rows.column(keys[i]), c.Dialect.Sort(o.By, o.Desc)})
 		}
 	}
 	if n.Limit == nil && n.Offset == nil {

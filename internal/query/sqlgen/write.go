@@ -67,6 +67,7 @@ func (t Target) Pick(table *model.Table, cond *expr.Expr, stored []Stored, exprs
 		return nil, err
 	}
 	return t.statement(nil, func(c *compiler) *frag {
+		c.locked = baseOf(rows)
 		b := c.query(rows)
 		for _, s := range stored {
 			b.selected = append(b.selected, fill(s.Template, text(c.Dialect.Quote(s.Name)))) // the block has one table
@@ -78,6 +79,14 @@ func (t Target) Pick(table *model.Table, cond *expr.Expr, stored []Stored, exprs
 		b.tail = []*frag{text(lock)}
 		return &frag{block: b}
 	})
+}
+
+// baseOf returns the table that q restricts, sorts or projects.
+func baseOf(q *algebra.Node) *algebra.Node {
+	for q.Op != algebra.OpTable {
+		q = q.Left
+	}
+	return q
 }
 
 // Copied is a column of an insert from a query.

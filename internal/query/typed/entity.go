@@ -83,6 +83,11 @@ func (e *Entity) AddTo(c *query.Catalog) {
 	}
 }
 
+// is reports whether other stands for the same rows. A link knows only the table that it leads to.
+func (e *Entity) is(other *Entity) bool {
+	return e == other || other != nil && e.Table != nil && e.Table == other.Table
+}
+
 func (e *Entity) bind(b *binder, params []Ref) (bound, error) {
 	if e.Err != nil {
 		return bound{}, e.Err

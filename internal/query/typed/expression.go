@@ -68,6 +68,8 @@ func (s scope) expr(r Ref) *expr.Expr {
 		return s.semijoin(t)
 	case OpLeft, OpRight, OpOptional:
 		return s.lifted(t)
+	case OpVia, OpNullVia:
+		return s.via(t)
 	case OpNotNull:
 		return notNull(s.expr(t.first))
 	case opAggregate:
@@ -109,7 +111,7 @@ func parameter(t *term) *expr.Expr {
 func (s scope) attribute(t *term) *expr.Expr {
 	switch {
 	case s.shape == nil:
-	case t.op == opAttr && s.shape.entity == t.more.entity:
+	case t.op == opAttr && t.more.entity.is(s.shape.entity):
 		return s.heading.Column(t.name)
 	case t.op == opField && s.shape.goType == t.more.goType:
 		if i := slices.IndexFunc(s.shape.fields, func(f boundField) bool { return f.at == t.more.offset }); i >= 0 {

@@ -26,6 +26,9 @@ func Namesakes(semantic, cross bool) Ref {
 	return Ref{t}
 }
 
+// KeyLink records a link to a query whose key the child has.
+func KeyLink(parent Ref) Ref { return Ref{&term{op: opKeyLink, more: &more{parent: parent}}} }
+
 var errLinkKind = errors.New("only a link of the schema can be lifted to a pair; KeyLink takes the pair itself")
 
 // childNames returns the attributes of the query that a link of the schema matches on.
@@ -56,20 +59,25 @@ func (s scope) childNames(link Ref) ([]string, error) {
 // linked returns the attributes of child that hold the key of parent.
 func (b *binder) linked(link Ref, child, parent bound) ([]string, error) {
 	key := parent.node.Heading.Key()
-	if link.t != nil && link.t.op == OpKeyLink {
+	if link.t != nil && link.t.op == opKeyLink {
 		return key.Names(), algebra.CheckKeyLink(child.node, parent.node)
 	}
 	names, err := b.on(child).childNames(link)
 	if err != nil {
 		return nil, err
 	}
+	if e := parent.shape.entity; e == nil || e.Table == nil || e.Table.FullName() != target(link) {
+		return nil, fmt.Errorf("%w: the link leads to %s", errForeignRow, target(link))
+	}
+	return names, nil
+}
+
+// target names the table that a link leads to, once childNames has accepted it.
+func target(link Ref) string {
 	for link.t.op != opLink {
 		link = link.t.first
 	}
-	if e := parent.shape.entity; e == nil || e.Table == nil || e.Table.FullName() != link.t.name {
-		err = fmt.Errorf("%w: the link leads to %s", errForeignRow, link.t.name)
-	}
-	return names, err
+	return link.t.name
 }
 
 // semijoin binds Matching; Within, where the row at hand is the child; and Has, where it is the parent.
@@ -95,7 +103,7 @@ func (s scope) semijoin(t *term) *expr.Expr {
 	}
 	inParent := parent.node.Heading.Key().Names()
 	switch {
-	case link.t.op == OpKeyLink: // the names are the same on both sides
+	case link.t.op == opKeyLink: // the names are the same on both sides
 		return algebra.MatchingOn(s.node, other.node, inParent, true)
 	case t.op == OpHas:
 		return expr.Exists(algebra.Equate(s.node, inParent, other.node, inChild))

@@ -82,12 +82,14 @@ const (
 	OpLeft // an expression or a link, on that side of a pair
 	OpRight
 	OpOptional
+	OpVia     // a link; an expression, and the parents of a KeyLink
+	OpNullVia // the same
 )
 
 // Links, sort keys and bindings.
 const (
 	opLink Op = iota + 96
-	OpKeyLink
+	opKeyLink
 	opNamesakes
 	opAnyNamesakes
 	OpAsc
@@ -123,6 +125,7 @@ type more struct {
 	offset uintptr
 	values []value.Value // the rows of a list
 	types  []model.Type  // of a list's columns
+	parent Ref           // of a KeyLink; only Via reads it, and makes it an operand of its own
 	err    error
 
 	// A term has at most one of these, and its name stands for it in the key.

@@ -44,6 +44,14 @@ func pairs(more bool, unknown *dj.Query[dj.Pair[behavior.SessionRow, colony.Subj
 	_ = either.Where(dj.SQL(either, "species = 'rat'"))
 }
 
+func parents() {
+	_ = trial.Where(dj.Eq(dj.Via(trial.To.Session, dj.NullVia(session.To.Rig, behavior.Rig.Room)), "B101"))
+	_ = dj.Via(session.To.Rig, behavior.Rig.Room)                            // want `use dj.NullVia`
+	_ = dj.Via(dj.KeyLink(subject, colony.Implant), colony.Implant.Channels) // want `use dj.NullVia`
+	_ = dj.NullVia(dj.KeyLink(subject, colony.Implant), colony.Implant.Channels)
+	_ = dj.Via(trial.To.Subject, dj.NotNull(dj.Year(subject.BirthDate)))
+}
+
 type speed struct {
 	Subject colony.SubjectID
 	MeanRT  dj.Null[float64]

@@ -1,0 +1,72 @@
+package algebra
+
+import (
+	"slices"
+
+	"github.com/djgen/djgen/internal/query/expr"
+)
+
+// Parent is the way from each row of a query to at most one row of another.
+type Parent struct {
+	rows *Node
+	sub  expr.Subquery
+}
+
+// ParentByKey leads to the row of parent whose key the child has, under the same names.
+func ParentByKey(child, parent *Node) (Parent, error) {
+	if err := CheckKeyLink(child, parent); err != nil {
+		return Parent{}, err
+	}
+	key := parent.Heading.Key().Names()
+	on, err := matchOn(child, parent, key, true)
+	certain := parent.Op == OpTable && alwaysRefers(child, Reference{Table: parent.Table, Attributes: key})
+	return Parent{parent, expr.Subquery{From: parent, On: on, Certain: certain}}, err
+}
+
+// ParentOf leads along one of the References of child.
+func ParentOf(child *Node, r Reference) Parent {
+	table := Table(r.Table)
+	sub := r.Subquery(child, table)
+	sub.Certain = alwaysRefers(child, r)
+	return Parent{table, sub}
+}
+
+// alwaysRefers reports whether the foreign keys prove that each row of q has the row that r names.
+func alwaysRefers(q *Node, r Reference) bool {
+	nullable := slices.ContainsFunc(r.Attributes, func(name string) bool { return q.Heading.Column(name).Nullable })
+	return !nullable && slices.ContainsFunc(References(q), func(known Reference) bool { return known.same(r) && !known.Optional })
+}
+
+// Rows returns the query that p leads to.
+func (p Parent) Rows() *Node { return p.rows }
+
+// Certain reports whether every child has a parent.
+func (p Parent) Certain() bool { return p.sub.Certain }
+
+// Read turns an expression on the parent into one on the child, which is NULL where the child has no parent.
+func (p Parent) Read(e *expr.Expr) *expr.Expr {
+	// Each attribute is looked up by itself, so that a server can use its index, and all share one join.
+	lookUp := func(column *expr.Expr) *expr.Expr { return expr.Lookup(p.sub, column) }
+	witness := slices.IndexFunc(p.rows.Heading, func(a Attr) bool { return !a.Nullable })
+	switch {
+	case e.Err != nil:
+		return e
+	case witness < 0:
+		return p.readComputed(e)
+	case e.Op == expr.OpColumn || p.sub.Certain:
+		return e.Rebind(lookUp)
+	}
+	found := expr.Not(expr.IsNull(lookUp(p.rows.Heading[witness].Expr())))
+	return expr.Guard(found, e.Rebind(lookUp))
+}
+
+// readComputed is Read for what must be computed among the parents, before they are matched.
+func (p Parent) readComputed(e *expr.Expr) *expr.Expr {
+	const name = "~via"
+	computed, err := Project(p.rows, []Item{{Kind: Compute, Name: name, Expr: e}})
+	if err != nil {
+		return &expr.Expr{Err: err}
+	}
+	p.sub.From = computed
+	return expr.Lookup(p.sub, computed.Heading.Column(name))
+}
