@@ -23,12 +23,14 @@ type product struct {
 	name    string
 	program string   // the server
 	folders []string // patterns of where it is installed, besides PATH
+	home    string   // if set, the only installation to use
 	url     string   // with %d for the port
 	quit    syscall.Signal
 
 	initialize func(s *Server) error
 	arguments  func(s *Server) []string
 
+	readyQuery  string // succeeds once the server can be used; any query does if it is empty
 	listSchemas string
 	dropSchema  func(name string) string
 	// listWorkers finds the processes that would survive the server's own for a moment.
@@ -57,6 +59,9 @@ func (p *product) variable() string { return "DJGEN_TEST_" + strings.ToUpper(p.n
 
 // find returns the path of a program, preferring PATH and then the newest version.
 func (p *product) find(program string) (string, error) {
+	if p.home != "" {
+		return exec.LookPath(filepath.Join(p.home, "bin", program))
+	}
 	if path, err := exec.LookPath(program); err == nil {
 		return path, nil
 	}

@@ -1,6 +1,7 @@
 package dbtest
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -117,18 +118,25 @@ func (s *Server) spawn(program string, args []string) (<-chan error, error) {
 // launchOnFreePort tries again where another process took the port first.
 func (s *Server) launchOnFreePort() (err error) {
 	for range 3 {
-		var l *net.TCPListener
-		if l, err = listen(); err != nil {
+		s.port, err = freePort()
+		if err != nil {
 			return err
 		}
-		s.port = l.Addr().(*net.TCPAddr).Port
 		s.URL = fmt.Sprintf(s.product.url, s.port)
-		_ = l.Close()
 		if err = s.launch(); !errors.Is(err, errExited) {
 			break
 		}
 	}
 	return err
+}
+
+func freePort() (int, error) {
+	l, err := listen()
+	if err != nil {
+		return 0, err
+	}
+	defer l.Close()
+	return l.Addr().(*net.TCPAddr).Port, nil
 }
 
 func listen() (*net.TCPListener, error) {
@@ -148,7 +156,8 @@ func (s *Server) launch() error {
 	ctx, cancel := context.WithTimeout(context.Background(), startLimit)
 	defer cancel()
 	for {
-		if err = db.PingContext(ctx); err == nil {
+		_, err = db.ExecContext(ctx, cmp.Or(s.product.readyQuery, "SELECT 1"))
+		if err == nil {
 			return nil
 		}
 		select {

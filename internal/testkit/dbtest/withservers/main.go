@@ -3,11 +3,12 @@
 //
 //	go run ./internal/testkit/dbtest/withservers go test -count=1 ./...
 //
-// It names each engine that is not installed, since go test hides what a passing package prints.
+// Its flags put another server in the place of either. It names each engine that is not installed, since go test hides what a passing package prints.
 package main
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,11 +17,21 @@ import (
 )
 
 func main() {
-	if len(os.Args) < 2 {
-		fmt.Fprintln(os.Stderr, "usage: withservers COMMAND [ARGUMENT...]")
+	mysql := flag.String("mysql", "", "the `folder` where Oracle's MySQL is installed, to use in place of MariaDB")
+	postgres := flag.String("postgres", "", "the `folder` where another PostgreSQL is installed")
+	galera := flag.Bool("galera", false, "use a node of a Galera cluster in place of MariaDB")
+	flag.Parse()
+	if flag.NArg() == 0 {
+		fmt.Fprintln(os.Stderr, "usage: withservers [FLAG...] COMMAND [ARGUMENT...]")
 		os.Exit(2)
 	}
-	err := run(os.Args[1], os.Args[2:])
+	if *mysql != "" {
+		dbtest.UseMySQL(*mysql)
+	}
+	if *postgres != "" {
+		dbtest.UsePostgres(*postgres)
+	}
+	err := run(*galera, flag.Arg(0), flag.Args()[1:])
 	fmt.Fprint(os.Stderr, dbtest.StopShared())
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() > 0 {
 		os.Exit(exit.ExitCode())
@@ -31,7 +42,14 @@ func main() {
 	}
 }
 
-func run(command string, args []string) error {
+func run(galera bool, command string, args []string) error {
+	if galera {
+		cluster, err := dbtest.UseGalera()
+		if err != nil {
+			return err
+		}
+		defer cluster.Stop()
+	}
 	env, err := dbtest.StartShared()
 	if err != nil {
 		return err
