@@ -51,7 +51,7 @@ func DDL(db *engine.DB, tables []*model.Table) ([]string, error) {
 	for _, t := range model.WithAncestors(tables) {
 		wanted := []*model.Table{t}
 		if !seen[t.Schema] {
-			hidden, _ := companion(db, t)
+			hidden, _ := Companion(db, t)
 			seen[t.Schema], wanted = true, []*model.Table{hidden, t}
 		}
 		for _, t := range wanted {
@@ -95,7 +95,7 @@ func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, 
 	}
 	if !exists {
 		// The hidden table goes first, since a repeat after a crash passes over a table that exists.
-		hidden, rows := companion(db, t)
+		hidden, rows := Companion(db, t)
 		if err := create(ctx, db, hidden); err != nil {
 			return false, err
 		}

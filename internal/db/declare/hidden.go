@@ -10,12 +10,12 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// companion returns the hidden table that a table's DataJoint needs in its schema, and the rows that it needs there.
-func companion(db *engine.DB, t *model.Table) (hidden *model.Table, rows []map[string]value.Value) {
+// Companion returns the hidden table that a table's DataJoint needs in its schema, and the rows that it needs there.
+func Companion(db *engine.DB, t *model.Table) (hidden *model.Table, rows []map[string]value.Value) {
 	if t.DataJoint == model.DataJoint014 {
 		return logTable(db, t), nil
 	}
-	return lineageTable(t), lineage(db, t)
+	return lineageTable(t), Lineage(db, t)
 }
 
 // logTable is where DataJoint 0.14 notes each delete. It would declare the table
@@ -48,8 +48,8 @@ func lineageTable(beside *model.Table) *model.Table {
 	return t
 }
 
-// lineage returns the rows for a table's key and inherited attributes.
-func lineage(db *engine.DB, t *model.Table) []map[string]value.Value {
+// Lineage returns the rows of ~lineage for a table's key and inherited attributes.
+func Lineage(db *engine.DB, t *model.Table) []map[string]value.Value {
 	var rows []map[string]value.Value
 	for _, a := range t.Attributes {
 		if origin := a.Origin; a.Key || origin != a {

@@ -82,18 +82,23 @@ func (d Dialect) enumType(schema string, members []string) (quoted string, creat
 	}
 }
 
-// indexes names them as DataJoint does, which cuts names short. Where one is taken, the server chooses another.
-func (d Dialect) indexes(db *engine.DB, t *model.Table) (steps []declare.Step) {
+// IndexName names an index as DataJoint does, which cuts names short.
+func IndexName(stored string, attributes []string) string {
 	const longestColumns = 30
+	columns := strings.Join(attributes, "_")
+	name := "idx_" + stored + "_" + columns[:min(len(columns), longestColumns)]
+	return name[:min(len(name), longestName)]
+}
+
+// indexes leaves it to the server to name one whose name is taken.
+func (d Dialect) indexes(db *engine.DB, t *model.Table) (steps []declare.Step) {
 	taken := map[string]bool{}
 	for _, index := range t.AllIndexes() {
 		create, on := "CREATE INDEX ", "ON "+db.Table(t)+" "+sqlgen.List(d, index.Attributes)
 		if index.Unique {
 			create = "CREATE UNIQUE INDEX "
 		}
-		columns := strings.Join(index.Attributes, "_")
-		name := "idx_" + t.StoredName() + "_" + columns[:min(len(columns), longestColumns)]
-		name = name[:min(len(name), longestName)]
+		name := IndexName(t.StoredName(), index.Attributes)
 		step := declare.Step{SQL: create + on}
 		if !taken[name] {
 			step = declare.Step{SQL: create + d.Quote(name) + " " + on, Unless: d.TableExists(db.DatabaseOf(t), name), Instead: step.SQL}

@@ -53,14 +53,21 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 
 func isBulky(a *model.Attribute) bool { return a.Type.Kind == value.JSON || a.Type.MaxBytes() > 1<<8 }
 
-// createIndex chooses a name that no other index or table can have.
-func (d Dialect) createIndex(db *engine.DB, t *model.Table, index model.Index) string {
-	kind := "INDEX"
+func indexKind(index model.Index) string {
 	if index.Unique {
-		kind = "UNIQUE INDEX"
+		return "UNIQUE INDEX"
 	}
-	name := fmt.Sprintf("%s %s(%s)", t.StoredName(), strings.ToLower(kind), strings.Join(index.Attributes, ","))
-	return fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s %s", kind, d.Table(db.DatabaseOf(t), name), db.Table(t), sqlgen.List(d, index.Attributes))
+	return "INDEX"
+}
+
+// IndexName chooses a name that no other index or table can have.
+func IndexName(schema, stored string, index model.Index) string {
+	return fmt.Sprintf("%s %s(%s)", storedName(schema, stored), strings.ToLower(indexKind(index)), strings.Join(index.Attributes, ","))
+}
+
+func (d Dialect) createIndex(db *engine.DB, t *model.Table, index model.Index) string {
+	name := d.Quote(IndexName(db.DatabaseOf(t), t.StoredName(), index))
+	return fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s %s", indexKind(index), name, db.Table(t), sqlgen.List(d, index.Attributes))
 }
 
 var oneLine = strings.NewReplacer("\n", " ", "\r", " ", "\x00", " ")

@@ -1,0 +1,18 @@
+package mysql
+
+import (
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/schema/model"
+)
+
+// These are the pieces of CreateTable that a migration needs too.
+// They are no methods, so that a program which does not call them does not link them.
+
+// Column returns the definition of a column.
+func Column(d Dialect, a *model.Attribute) string { return d.column(a) }
+
+// ColumnType returns the type of a column.
+func ColumnType(t model.Type) string { return columnType(t) }
+
+// Literal writes a value that is not NULL.
+func Literal(v value.Value) string { return literal(v) }
