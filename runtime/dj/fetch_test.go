@@ -155,7 +155,7 @@ func TestAnInvalidQuerySendsNoSQL(t *testing.T) {
 	for words, q := range map[string]*dj.Query[dj.Record]{
 		`species: "mose" is not a member`: dj.Records(subject.Where(dj.Eq(subject.Species, "mose"))),
 		"not a member":                    dj.Records(behavior.Warm(20, "hamster")),
-		"rt: NaN":                         dj.Records(trial.Where(dj.Eq(trial.RT, math.NaN()))),
+		"rt: NaN":                         dj.Records(trial.Where(dj.Gt(trial.RT, math.NaN()))),
 		"2023-02-30 is not a date":        dj.Records(subject.Where(dj.Eq(subject.BirthDate, dj.NewDate(2023, 2, 30)))),
 		"limit: -1":                       dj.Records(subject.Limit(-1, 0)),
 	} {

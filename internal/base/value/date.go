@@ -60,6 +60,12 @@ func (d *Date) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
+// IsZeroDate reports whether text is MySQL's 0000-00-00, with or without a time of zeros.
+func IsZeroDate(text string) bool {
+	clock, ok := strings.CutPrefix(text, "0000-00-00")
+	return ok && strings.Trim(clock, "0:. ") == ""
+}
+
 // scanNumber reads between least and most digits, and then the separator unless it is 0.
 func scanNumber(s string, least, most int, separator byte) (n int, rest string, ok bool) {
 	i := 0

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/google/uuid"
 )
@@ -122,6 +123,11 @@ func (v Value) Decimal() Decimal { return Decimal{v.s} }
 
 // Raw returns the bytes of a String, Bytes, JSON or UUID.
 func (v Value) Raw() string { return v.s }
+
+// BeyondASCII reports whether v is a String that character sets write in different ways.
+func (v Value) BeyondASCII() bool {
+	return v.kind == String && utf8.RuneCountInString(v.s) != len(v.s)
+}
 
 // UUID returns a UUID.
 func (v Value) UUID() (u uuid.UUID) {

@@ -129,7 +129,7 @@ func create(ctx context.Context, db *engine.DB, t *model.Table) error {
 	if exists, err := hasTable(ctx, db, t); err != nil || exists {
 		return err
 	}
-	steps, err := dialectOf(db).CreateTable(db, t)
+	steps, err := stepsFor(ctx, db, t)
 	if err != nil {
 		return err
 	}
@@ -151,6 +151,18 @@ func create(ctx context.Context, db *engine.DB, t *model.Table) error {
 		}
 		return runSteps(ctx, tx, steps)
 	})
+}
+
+// childDialect is a Dialect whose tables must take after their parents as these are stored.
+type childDialect interface {
+	CreateChild(ctx context.Context, db *engine.DB, t *model.Table) ([]Step, error)
+}
+
+func stepsFor(ctx context.Context, db *engine.DB, t *model.Table) ([]Step, error) {
+	if d, ok := db.Dialect().(childDialect); ok {
+		return d.CreateChild(ctx, db, t)
+	}
+	return dialectOf(db).CreateTable(db, t)
 }
 
 func runSteps(ctx context.Context, db *engine.DB, steps []Step) error {

@@ -20,6 +20,9 @@ func Decode(t *model.Type, src any) (value.Value, error) {
 		if t.Kind == value.Duration {
 			return value.OfDuration(time.Duration(src) * time.Microsecond), nil
 		}
+		if t.Kind == value.Bool && src != 0 && src != 1 {
+			return value.Value{}, fmt.Errorf("the bool holds %d; if the column keeps small numbers, give it the type int8 in its definition", src)
+		}
 		return value.OfInt(src).To(t.Kind)
 	case uint64:
 		return value.OfUint(src).To(t.Kind)
@@ -54,7 +57,15 @@ func decodeText(t *model.Type, text string) (value.Value, error) {
 	case value.Float:
 		f, err := strconv.ParseFloat(text, int(t.Bits))
 		return value.OfFloat(f), err
+	case value.Day:
+		if value.IsZeroDate(text) {
+			return value.OfDate(value.Date{}), nil
+		}
+	case value.DateTime:
+		if value.IsZeroDate(text) {
+			return value.OfTime(time.Time{}), nil
+		}
 	default:
-		return value.OfString(text).To(t.Kind)
 	}
+	return value.OfString(text).To(t.Kind)
 }

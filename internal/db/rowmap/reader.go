@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -120,9 +121,29 @@ func (r *Reader) Scan(rows *engine.Rows, p memory.Addr) error {
 	}
 	err := rows.Scan(r.dest...)
 	if bad, ok := errors.AsType[*cellError](err); ok {
-		return bad.error
+		return fmt.Errorf("%w%s", bad.error, r.whichRow(rows))
 	}
 	return err
+}
+
+// whichRow names the current row by the attributes of its key that were selected.
+func (r *Reader) whichRow(rows *engine.Rows) string {
+	cells, dest := make([]any, len(r.dest)), make([]any, len(r.dest))
+	for i := range cells {
+		dest[i] = &cells[i]
+	}
+	err := rows.Scan(dest...)
+	var key []string
+	for i, a := range r.layout.Columns {
+		v, unreadable := Decode(&a.Type, cells[i])
+		if a.Key && unreadable == nil {
+			key = append(key, a.Name+" = "+v.Show())
+		}
+	}
+	if err != nil || len(key) == 0 {
+		return fmt.Sprintf(" (row %d of the result)", r.rows)
+	}
+	return " (in the row with " + strings.Join(key, ", ") + ")"
 }
 
 // string copies bytes. Once a result is long, short strings share blocks, which saves an allocation each.

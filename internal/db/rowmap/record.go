@@ -45,7 +45,7 @@ func Records(ctx context.Context, db *engine.DB, s *sqlgen.Statement) iter.Seq2[
 			yield(Record{}, err)
 			return
 		}
-		rows, err := db.Query(ctx, s.SQL, args)
+		rows, err := db.Select(ctx, s, args)
 		if err != nil {
 			yield(Record{}, err)
 			return
@@ -64,7 +64,7 @@ func Count(ctx context.Context, db *engine.DB, q *algebra.Node) (n int64, err er
 	if err != nil {
 		return 0, err
 	}
-	err = db.QueryRow(ctx, s.SQL, args, &n)
+	err = db.Comparing(ctx, s, args, func() error { return db.QueryRow(ctx, s.SQL, args, &n) })
 	return n, err
 }
 

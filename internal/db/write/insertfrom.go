@@ -118,15 +118,7 @@ func (c *Copy) throughClient(ctx context.Context, tx *engine.DB, slots sqlgen.Va
 	if err != nil {
 		return failed("inserting into", c.table, err)
 	}
-	args, err := arguments(s, slots)
-	if err != nil {
-		return failed("inserting into", c.table, err)
-	}
-	var rows []tuple
-	err = scan(ctx, tx, s.SQL, args, max(len(c.from), 1), func(row tuple) error {
-		rows = append(rows, row)
-		return nil
-	})
+	rows, err := allTuples(ctx, tx, s, slots, max(len(c.from), 1))
 	if err != nil {
 		return failed("inserting into", c.table, err)
 	}

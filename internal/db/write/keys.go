@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/catalog"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/query/expr"
@@ -59,6 +60,17 @@ func (s source) reads(d Dialect, qualifier string) []string {
 	return reads
 }
 
+// beyondASCII reports whether a tuple has a string that character sets write in different ways.
+func (s source) beyondASCII(t tuple) bool {
+	for i, c := range s.columns {
+		text, isBytes := t[i].([]byte) // as the one driver that needs this gives text
+		if isBytes && c.Type.Kind == value.String && value.OfString(string(text)).BeyondASCII() {
+			return true
+		}
+	}
+	return false
+}
+
 // batches splits items that each take some parameters into as many as a statement handles best.
 func batches[T any](d Dialect, items []T, params int) iter.Seq[[]T] {
 	return slices.Chunk(items, 1<<(bits.Len(uint(max(d.Traits().BatchParams/params, 1)))-1))
@@ -85,11 +97,22 @@ func (s *statement) echo(c column, v any) string {
 func (s *statement) among(subject []string, from source, tuples []tuple) string {
 	// The last is repeated up to a power of two, so that few statements are prepared.
 	rows, cells := make([]string, 1<<bits.Len(uint(len(tuples)-1))), make([]string, len(subject))
+	chained := len(subject) > 1 && !s.dialect.RowsConvertText() && slices.ContainsFunc(tuples, from.beyondASCII)
 	for i := range rows {
 		for j, c := range from.columns {
 			cells[j] = s.echo(c, tuples[min(i, len(tuples)-1)][j])
+			if chained {
+				cells[j] = subject[j] + " = " + cells[j]
+			}
 		}
-		rows[i] = "(" + strings.Join(cells, ", ") + ")"
+		if chained {
+			rows[i] = strings.Join(cells, " AND ")
+		} else {
+			rows[i] = "(" + strings.Join(cells, ", ") + ")"
+		}
+	}
+	if chained {
+		return "(" + strings.Join(rows, " OR ") + ")"
 	}
 	list := s.dialect.EchoRows(from.table, from.names(s.dialect, ""))
 	place := strings.LastIndex(list, sqlgen.Same) // a name before it may look like one
@@ -125,7 +148,7 @@ func scan(ctx context.Context, tx *engine.DB, text string, args []any, width int
 }
 
 // pick reads some columns of the rows, and after them some expressions.
-func (r Rows) pick(ctx context.Context, tx *engine.DB, columns []column, exprs []*expr.Expr, lock string) (picked []tuple, err error) {
+func (r Rows) pick(ctx context.Context, tx *engine.DB, columns []column, exprs []*expr.Expr, lock string) ([]tuple, error) {
 	stored := make([]sqlgen.Stored, len(columns))
 	for i, c := range columns {
 		stored[i].Name = c.Name
@@ -135,15 +158,23 @@ func (r Rows) pick(ctx context.Context, tx *engine.DB, columns []column, exprs [
 	if err != nil {
 		return nil, err
 	}
-	args, err := arguments(s, r.Slots)
+	return allTuples(ctx, tx, s, r.Slots, len(columns)+len(exprs))
+}
+
+// allTuples returns all rows of a compiled query.
+func allTuples(ctx context.Context, tx *engine.DB, s *sqlgen.Statement, slots sqlgen.Values, width int) (rows []tuple, err error) {
+	args, err := arguments(s, slots)
 	if err != nil {
 		return nil, err
 	}
-	err = scan(ctx, tx, s.SQL, args, len(columns)+len(exprs), func(row tuple) error {
-		picked = append(picked, row)
-		return nil
+	err = tx.Comparing(ctx, s, args, func() error {
+		rows = nil
+		return scan(ctx, tx, s.SQL, args, width, func(row tuple) error {
+			rows = append(rows, row)
+			return nil
+		})
 	})
-	return picked, err
+	return rows, err
 }
 
 // changeAmong runs an UPDATE or DELETE on the rows whose subject is one of the tuples. The verb is all before the WHERE.

@@ -67,7 +67,11 @@ func execute(ctx context.Context, db *engine.DB, s *sqlgen.Statement, slots sqlg
 		return 0, err
 	}
 	run := func(db *engine.DB) (int64, error) {
-		result, err := db.Exec(ctx, s.SQL, args)
+		var result engine.Result
+		err := db.Comparing(ctx, s, args, func() (err error) {
+			result, err = db.Exec(ctx, s.SQL, args)
+			return err
+		})
 		return result.Rows, err
 	}
 	if db.InTransaction() {

@@ -244,6 +244,6 @@ func lnSize(x *expr.Expr) *expr.Expr { return ln(add(abs(x), num(math.SmallestNo
 // Unlike a CASE it writes its argument once: band is -1, 0 or 1, and the last divides by zero.
 func gate(logarithm *expr.Expr) *expr.Expr {
 	const least, greatest = -742, 709
-	band := expr.Floor(div(sub(logarithm, num(least)), num(greatest-least)))
+	band := expr.Floor(div(sub(expr.Finite(logarithm), num(least)), num(greatest-least)))
 	return sub(div(two(), sub(one(), band)), one())
 }

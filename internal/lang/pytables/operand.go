@@ -109,7 +109,40 @@ func compare(op expr.Op, a, b operand) *expr.Expr {
 	case a.exact != nil || b.exact != nil:
 		return expr.Coalesce(expr.Compare(op, a.exactly(), b.exactly()), expr.Compare(op, a.re, b.re))
 	}
-	return expr.Compare(op, a.comparand(), b.comparand())
+	return compareReal(op, a.comparand(), b.comparand())
+}
+
+// withoutNaN makes NULL of a NaN that PostgreSQL stores or computes, since it takes that for the greatest number.
+func withoutNaN(e *expr.Expr) *expr.Expr {
+	if kind := e.Type.Kind; e.IsConstant() || e.Op == expr.OpNotNaN || kind != value.Float && kind != value.Dec {
+		return e
+	}
+	return expr.NotNaN(e)
+}
+
+// compareReal is never true of a NaN. An attribute is compared bare, for its index, and tested for NaN beside that.
+func compareReal(op expr.Op, a, b *expr.Expr) *expr.Expr {
+	sides := []*expr.Expr{a, b}
+	// A NaN can make the comparison true only on its greater side, or by equalling another.
+	suspect := -1
+	switch {
+	case op == expr.OpGt || op == expr.OpGe || op == expr.OpEq && !a.IsConstant() && !b.IsConstant():
+		suspect = 0
+	case op == expr.OpLt || op == expr.OpLe:
+		suspect = 1
+	}
+	isNumber := expr.Bool(true)
+	for i, side := range sides {
+		switch {
+		case side.Op == expr.OpNotNaN && i == suspect:
+			sides[i], isNumber = side.Args[0], expr.Not(expr.IsNull(side))
+		case side.Op == expr.OpNotNaN:
+			sides[i] = side.Args[0]
+		case i == suspect:
+			sides[i] = withoutNaN(side)
+		}
+	}
+	return expr.And(expr.Compare(op, sides[0], sides[1]), isNumber)
 }
 
 func (o operand) comparand() *expr.Expr {

@@ -152,7 +152,7 @@ func (c *checker) name(n *python.Name) operand {
 	if b.Imag != nil {
 		return c.placed(n.Pos(), complexOperand(pair{expr.ToFloat(b.Value), expr.ToFloat(b.Imag)}, false))
 	}
-	return c.placed(n.Pos(), operandOf(b.Value))
+	return c.placed(n.Pos(), operandOf(withoutNaN(b.Value)))
 }
 
 func (c *checker) number(n *python.Number) operand {

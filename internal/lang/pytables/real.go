@@ -54,7 +54,7 @@ func cosh(x *expr.Expr) *expr.Expr {
 }
 
 func tanh(x *expr.Expr) *expr.Expr {
-	return pick(div(x, abs(x)),
+	return pick(expr.ToFloat(expr.Sign(x)),
 		when(within(x, linear), x),
 		when(within(x, 1), div(smallExpm1(twice(x)), add(exp(twice(x)), one()))),
 		when(within(x, saturated), sub(one(), div(two(), add(exp(twice(x)), one())))))

@@ -23,7 +23,7 @@ func MappingTerm(h Heading, key string, v *expr.Expr) *expr.Expr {
 	if i < 0 || h[i].Hidden() {
 		return nil
 	}
-	if v.Err != nil {
+	if v.Err != nil && !expr.IsForeign(v.Value) {
 		return &expr.Expr{Err: fmt.Errorf("%s: %w", key, v.Err)}
 	}
 	if name == key {

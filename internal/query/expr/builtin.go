@@ -4,9 +4,9 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sync"
 	"time"
 
+	"github.com/djgen/djgen/internal/base/static"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/schema/model"
 )
@@ -14,7 +14,7 @@ import (
 // builtins holds the functions that text may call, by their names in lower case. An entry is either
 // native, and left to the server, or built from other operations, and then right on every engine at once.
 // Each needs a line in a file of testdata. A new function goes in laterBuiltins.
-var builtins = sync.OnceValue(func() map[string]builtin {
+var builtins = static.Lazy[map[string]builtin]{Make: func() map[string]builtin {
 	return map[string]builtin{
 		"coalesce": variadic(1, many, Coalesce),
 		"ifnull":   variadic(2, 2, Coalesce),
@@ -73,11 +73,11 @@ var builtins = sync.OnceValue(func() map[string]builtin {
 		"now":      nullary(now),
 		"curdate":  nullary(func() *Expr { return dateOf("curdate", now()) }),
 	}
-})
+}}
 
 // laterBuiltins holds functions whose names an application may have registered before
 // they were built in. Register still takes these names, and the registered function wins.
-var laterBuiltins = sync.OnceValue(func() map[string]builtin {
+var laterBuiltins = static.Lazy[map[string]builtin]{Make: func() map[string]builtin {
 	return map[string]builtin{
 		"timestamp":      variadic(1, 2, callTimestamp),
 		"addtime":        binary(func(a, b *Expr) *Expr { return addTime("addtime", a, b) }),
@@ -91,11 +91,11 @@ var laterBuiltins = sync.OnceValue(func() map[string]builtin {
 		"quarter":        unary(func(e *Expr) *Expr { return IntDiv(Add(datePart(OpMonth, dateArg("quarter", e)), Int(2)), Int(3)) }),
 		"date_format":    binary(dateFormat),
 	}
-})
+}}
 
 // FunctionNames lists the built-in functions and aggregates.
 func FunctionNames() []string {
-	return slices.Concat(slices.Sorted(maps.Keys(builtins())), slices.Sorted(maps.Keys(laterBuiltins())), AggregateNames())
+	return slices.Concat(slices.Sorted(maps.Keys(builtins.Get())), slices.Sorted(maps.Keys(laterBuiltins.Get())), AggregateNames())
 }
 
 // builtin is how a function is checked and built. Call gives apply from least to most arguments, all valid.

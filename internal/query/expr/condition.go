@@ -85,6 +85,16 @@ func IsNull(e *Expr) *Expr { return node(OpIsNull, model.Bool, Typed(e)).nullabl
 
 // Compare applies OpEq, OpNe, OpLt, OpLe, OpGt, OpGe or OpSame.
 func Compare(op Op, a, b *Expr) *Expr {
+	if e := compareForeign(op, a, b); e != nil {
+		return e
+	}
+	if e := compareForeign(op.mirrored(), b, a); e != nil {
+		return e
+	}
+	return compareValid(op, a, b)
+}
+
+func compareValid(op Op, a, b *Expr) *Expr {
 	args, bad := forComparison(!op.Orders(), a, b)
 	switch {
 	case bad != nil:

@@ -134,7 +134,10 @@ func Column(name string, t model.Type, nullable bool, domain *model.Attribute) *
 
 // Literal is a value that is known now. It still reaches the server as a parameter.
 func Literal(v value.Value) *Expr {
-	if err := v.Check(); err != nil {
+	switch err := v.Check(); {
+	case err != nil && IsForeign(v):
+		return &Expr{Err: err, Value: v} // which only Compare looks at
+	case err != nil:
 		return &Expr{Err: err}
 	}
 	if v.Kind() == value.Dec {

@@ -20,9 +20,9 @@ func Call(name string, args ...*Expr) *Expr {
 		return bad
 	}
 	lower := strings.ToLower(name)
-	f, ok := builtins()[lower]
+	f, ok := builtins.Get()[lower]
 	if !ok {
-		f, ok = laterBuiltins()[lower]
+		f, ok = laterBuiltins.Get()[lower]
 	}
 	if custom := registered(lower); custom != nil {
 		f, ok = builtin{len(custom.Params), len(custom.Params), custom.apply}, true
@@ -58,7 +58,7 @@ func Register(f Function) error {
 	name := strings.ToLower(f.Name)
 	registry.Lock()
 	defer registry.Unlock()
-	if _, builtIn := builtins()[name]; builtIn || IsAggregateName(name) || registry.functions[name] != nil {
+	if _, builtIn := builtins.Get()[name]; builtIn || IsAggregateName(name) || registry.functions[name] != nil {
 		return fmt.Errorf("the function %s exists already", diag.Quote(f.Name))
 	}
 	if !IsName(name) {

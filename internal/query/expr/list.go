@@ -13,6 +13,8 @@ type List struct {
 	Len    int           // rows; a list in a slot may have fewer, and its last row is then repeated
 	Values []value.Value // row after row; nil where the rows arrive in Slot
 	Slot   int
+	// BeyondASCII says that some string is not plain ASCII. For a slot it is set only if the rows have several columns.
+	BeyondASCII bool
 }
 
 // In is SQL's IN, for a row of one or more expressions.
@@ -53,6 +55,9 @@ func In(subject []*Expr, rows [][]*Expr) *Expr {
 // listable reports whether each equality has a literal on its right, and compares in the kind that the list has.
 func listable(equal, searched []*Expr) bool {
 	for i, eq := range equal {
+		if eq.Op != OpEq { // the value is foreign
+			return false
+		}
 		right := eq.Args[1]
 		if right.Op != OpLiteral || right.Value.IsNull() || right.Type.Kind == value.JSON ||
 			searched != nil && right.Type.Kind != searched[i].Type.Kind {
@@ -69,6 +74,7 @@ func (l *List) add(equal []*Expr) {
 			l.Types[i] = right.Type
 		}
 		l.Values = append(l.Values, right.Value)
+		l.BeyondASCII = l.BeyondASCII || right.Value.BeyondASCII()
 	}
 	l.Len++
 }

@@ -71,6 +71,8 @@ const (
 	OpLeast    Op = "least"
 	OpCast     Op = "CAST"      // of a value that the new type holds
 	OpJSONPath Op = "json path" // the value at Name if it is of this node's kind, else NULL; as JSON, any but null
+	OpNotNaN   Op = "not NaN"   // NULL for a NaN, which only PostgreSQL has
+	OpFinite   Op = "finite"    // NULL for an infinity
 	OpCustom   Op = "custom"
 )
 
@@ -123,3 +125,19 @@ func (op Op) IsAggregate() bool {
 
 // Orders reports whether op compares by order and not only by equality.
 func (op Op) Orders() bool { return op == OpLt || op == OpLe || op == OpGt || op == OpGe }
+
+// mirrored is the comparison that says the same with its operands swapped.
+func (op Op) mirrored() Op {
+	switch op {
+	case OpLt:
+		return OpGt
+	case OpLe:
+		return OpGe
+	case OpGt:
+		return OpLt
+	case OpGe:
+		return OpLe
+	default:
+		return op
+	}
+}

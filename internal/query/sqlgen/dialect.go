@@ -48,6 +48,9 @@ type Dialect interface {
 	Rows(width int) string
 	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.
 	MixedRow() string
+	// RowsConvertText says that such an IN converts its strings to the character set of their column.
+	// Where it does not, a list with more than ASCII is written as a chain of equalities.
+	RowsConvertText() bool
 	// MaxList is how many values of a list go as parameters. A longer list goes as one JSON parameter.
 	MaxList() int
 	// Unpack selects the rows of a list from JSON: an array of arrays, in which a bool or an
@@ -140,7 +143,7 @@ func Standard(e *expr.Expr) string {
 		return Args(0, len(e.Args), " || ")
 	case expr.OpCase:
 		return caseTemplate(e)
-	case expr.OpToUTC:
+	case expr.OpToUTC, expr.OpNotNaN, expr.OpFinite:
 		return Same
 	case expr.OpOnly:
 		return "MAX({0})"

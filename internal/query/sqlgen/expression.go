@@ -81,15 +81,21 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 	case expr.OpEq, expr.OpNe, expr.OpSame:
 		return s.compare(e, s.compile(e.Args[0]), s.compile(e.Args[1]))
 	case expr.OpLike:
-		if pattern := e.Args[1]; pattern.Op == expr.OpParam {
-			f := s.placeholder(pattern)
-			f.param.pattern = true
-			return s.apply(e, s.compile(e.Args[0]), fill(s.Dialect.Param(pattern.Type), f))
-		}
-		fallthrough
+		subject, pattern := s.compile(e.Args[0]), s.pattern(e.Args[1])
+		return s.apply(e, subject, testedAgainst(pattern, subject))
 	default:
 		return s.apply(e, s.compileAll(e.Args)...)
 	}
+}
+
+// pattern compiles the right side of a LIKE.
+func (s *rowScope) pattern(e *expr.Expr) *frag {
+	if e.Op != expr.OpParam {
+		return s.compile(e)
+	}
+	f := s.placeholder(e)
+	f.param.pattern = true
+	return fill(s.Dialect.Param(e.Type), f)
 }
 
 func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
@@ -121,6 +127,9 @@ func (c *compiler) compare(e *expr.Expr, a, b *frag) *frag {
 		a, b = a.stored, b.stored
 	case right.Type.Kind == value.String && a.stored != nil && right.IsConstant() && !right.Nullable:
 		a, b = a.stored, c.placeholder(right)
+	}
+	if !e.Op.Orders() {
+		a, b = testedAgainst(a, b), testedAgainst(b, a)
 	}
 	if e.Op == expr.OpEq || e.Op == expr.OpNe { // NOT turns one into the other
 		return equating(c.apply(e, a, b), a.varies && b.varies, a, b)
@@ -210,6 +219,8 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 			row[i], templates[i] = row[i].stored, Same
 		}
 	}
+	subject := slices.Clone(row)
+	chained := len(row) > 1 && list.BeyondASCII && !s.Dialect.RowsConvertText()
 	mixed := slices.ContainsFunc(row, func(f *frag) bool { return !f.column })
 	for i, f := range row {
 		if mixed && f.column {
@@ -221,11 +232,19 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		cells := make([]*frag, len(row))
 		for i, t := range list.Types {
 			p := &param{name: e.Args[i].Name, typ: t, slot: list.Slot, list: list, index: r*len(row) + i}
-			cells[i] = fill(templates[i], &frag{param: p})
+			cells[i] = fill(templates[i], testedAgainst(&frag{param: p}, subject[i]))
 		}
-		if rows[r] = cells[0]; len(cells) > 1 {
+		switch {
+		case chained:
+			rows[r] = allEqual(subject, cells)
+		case len(cells) > 1:
 			rows[r] = parenthesized(joined(cells, ", "))
+		default:
+			rows[r] = cells[0]
 		}
+	}
+	if chained {
+		return connect(rows, "OR")
 	}
 	f := isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
 	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
@@ -236,6 +255,15 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		return equating(f, false, row...)
 	}
 	return f
+}
+
+// allEqual compares a row with constants, cell by cell.
+func allEqual(row, constants []*frag) *frag {
+	terms := make([]*frag, len(row))
+	for i := range row {
+		terms[i] = equating(fill("{0} = {1}", row[i], constants[i]), false, row[i], constants[i])
+	}
+	return connect(terms, "AND")
 }
 
 // unpack selects the rows of a list from one parameter.

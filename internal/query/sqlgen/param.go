@@ -28,7 +28,8 @@ type param struct {
 	pattern bool       // of LIKE
 	list    *expr.List // the list of which this is the cell at index
 	index   int
-	packed  *expr.Expr // the In whose whole list this is
+	against *model.Attribute // the stored column that a string is tested against, if that is known
+	packed  *expr.Expr       // the In whose whole list this is
 }
 
 func (p *param) argument(d Dialect, values Values) (any, error) {

@@ -28,8 +28,8 @@ type Statement struct {
 	// Columns are the attributes of a row of the result. With none, a row has one column that means nothing.
 	Columns algebra.Heading
 
-	dialect Dialect
-	params  []*param
+	target Target
+	params []*param
 }
 
 // Args returns the driver's arguments, or says which value is not valid.
@@ -37,7 +37,7 @@ func (s *Statement) Args(values Values) ([]any, error) {
 	args := make([]any, len(s.params))
 	for i, p := range s.params {
 		var err error
-		if args[i], err = p.argument(s.dialect, values); err != nil {
+		if args[i], err = p.argument(s.target.Dialect, values); err != nil {
 			if p.name != "" {
 				err = fmt.Errorf("%s: %w", p.name, err)
 			}
@@ -103,7 +103,7 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 		root := build(c)
 		w := writer{dialect: t.Dialect, err: c.err, numbered: t.Dialect.Placeholder(1) != t.Dialect.Placeholder(2)}
 		if w.write(root); w.err == nil {
-			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, dialect: t.Dialect, params: w.params}, nil
+			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, target: t, params: w.params}, nil
 		}
 		if !errors.Is(w.err, errTooManyParams) {
 			return nil, w.err

@@ -3,6 +3,7 @@ package typed
 import (
 	"slices"
 
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -49,7 +50,7 @@ func (s scope) expr(r Ref) *expr.Expr {
 	case opLiteral:
 		return expr.Literal(t.value)
 	case opCompare:
-		return t.operator.apply(s.expr(t.first), parameter(t))
+		return s.comparison(t)
 	case opIn:
 		return s.in(t)
 	case opKeys:
@@ -100,10 +101,24 @@ func flattened(t *term) []Ref {
 	return terms
 }
 
+// comparison binds an opCompare. A foreign value is part of the key, and is a literal wherever one has a meaning.
+func (s scope) comparison(t *term) *expr.Expr {
+	subject := s.expr(t.first)
+	if expr.IsForeign(t.value) {
+		if e := t.operator.apply(subject, expr.Literal(t.value)); e.Err == nil {
+			return e
+		}
+	}
+	return t.operator.apply(subject, parameter(t))
+}
+
 // parameter reads the slot of the term's own value. Only its type may count here, since the plan serves other values too.
 func parameter(t *term) *expr.Expr {
 	if t.value.IsNull() {
 		return expr.Errorf("a value is NULL, or of a Go type that no attribute has")
+	}
+	if t.value.Kind() == value.DateTime && expr.IsForeign(t.value) {
+		return expr.Literal(t.value) // the key has it
 	}
 	return expr.Param(int(t.slot), "", model.TypeOf(t.value))
 }

@@ -134,7 +134,7 @@ func (w *walker) own(t *term) (slot int) {
 	case opMapping, opParamList, opInvalid:
 		w.oneOff = true
 	case opIn, opKeys:
-		w.oneOff = w.oneOff || hasNull(t.more.values)
+		w.oneOff = w.oneOff || needsLiterals(t.more.values)
 		if t.more.types != nil {
 			return w.list(t.more)
 		}
@@ -155,6 +155,10 @@ func (w *walker) scalar(v value.Value) {
 	} else if v.Kind() == value.Dec {
 		_, detail = value.Digits(v.Decimal())
 	}
+	if expr.IsForeign(v) { // it changes the SQL
+		w.key = append(w.key, 0xff)
+		w.text(v.String())
+	}
 	w.key = append(w.key, byte(v.Kind()), byte(min(detail, 255)))
 	w.values.Scalars = append(w.values.Scalars, v)
 }
@@ -162,7 +166,11 @@ func (w *walker) scalar(v value.Value) {
 // list adds the types and the padded length of a list, and returns its slot.
 func (w *walker) list(m *more) (slot int) {
 	rows := len(m.values) / len(m.types)
-	w.key = append(w.key, 1)
+	form := byte(1)
+	if m.rowsBeyondASCII() {
+		form = 2
+	}
+	w.key = append(w.key, form)
 	w.number(uint64(padded(rows)))
 	for i := range m.types {
 		t := &m.types[i]

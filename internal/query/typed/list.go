@@ -85,6 +85,9 @@ func (s scope) in(t *term) *expr.Expr {
 	if len(t.more.values) == 0 && subject.Err == nil {
 		return expr.Bool(false)
 	}
+	if needsLiterals(t.more.values) {
+		return literalKeys([]*expr.Expr{subject}, t.more.values)
+	}
 	return expr.InSlot([]*expr.Expr{subject}, t.more.types, int(t.slot), padded(len(t.more.values)))
 }
 
@@ -107,10 +110,14 @@ func (s scope) keys(t *term) *expr.Expr {
 	switch {
 	case rows == 0:
 		return expr.Bool(false)
-	case hasNull(t.more.values):
-		return nullableKeys(subject, t.more.values)
+	case needsLiterals(t.more.values):
+		return literalKeys(subject, t.more.values)
 	case rows > 1:
-		return expr.InSlot(subject, t.more.types, int(t.slot), padded(rows))
+		in := expr.InSlot(subject, t.more.types, int(t.slot), padded(rows))
+		if in.Err == nil {
+			in.List.BeyondASCII = t.more.rowsBeyondASCII()
+		}
+		return in
 	}
 	terms := make([]*expr.Expr, len(fields))
 	for i, v := range t.more.values {
@@ -119,10 +126,18 @@ func (s scope) keys(t *term) *expr.Expr {
 	return expr.And(terms...)
 }
 
-func hasNull(values []value.Value) bool { return slices.ContainsFunc(values, value.Value.IsNull) }
+// rowsBeyondASCII reports whether a list has several columns and more than ASCII, which may change its SQL.
+func (m *more) rowsBeyondASCII() bool {
+	return len(m.types) > 1 && slices.ContainsFunc(m.values, value.Value.BeyondASCII)
+}
 
-// nullableKeys matches the keys of a grouping by a nullable attribute, where NULL is a group like any other.
-func nullableKeys(subject []*expr.Expr, values []value.Value) *expr.Expr {
+// needsLiterals reports whether some value cannot go in a slot, since it changes the SQL.
+func needsLiterals(values []value.Value) bool {
+	return slices.ContainsFunc(values, func(v value.Value) bool { return v.IsNull() || expr.IsForeign(v) })
+}
+
+// literalKeys matches any of some rows. NULL is a value like any other, as in the keys of a grouping by a nullable attribute.
+func literalKeys(subject []*expr.Expr, values []value.Value) *expr.Expr {
 	var keys []*expr.Expr
 	for key := range slices.Chunk(values, len(subject)) {
 		terms := make([]*expr.Expr, len(key))

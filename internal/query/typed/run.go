@@ -16,7 +16,11 @@ func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr
 	if err != nil {
 		return err
 	}
-	rows, err := db.QueryBrief(ctx, plan.SQL, args)
+	var rows *engine.Rows
+	err = db.Comparing(ctx, plan.Statement, args, func() (err error) {
+		rows, err = db.QueryBrief(ctx, plan.SQL, args)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -83,7 +87,7 @@ func Open(ctx context.Context, db *engine.DB, r Request) (*Plan, *engine.Rows, e
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, err := db.Query(ctx, plan.SQL, args)
+	rows, err := db.Select(ctx, plan.Statement, args)
 	return plan, rows, err
 }
 

@@ -29,9 +29,13 @@ func (d Dialect) BeforeDDL() []string {
 	return []string{"SET NAMES utf8mb4", "SET " + strings.Join(assignments(), ", ")}
 }
 
-// CreateTable returns the steps that create a table. It takes the character set of its
-// database, as DataJoint's do, since a foreign key needs the same one at both ends.
+// CreateTable returns the steps that create a table. It takes the character set of its database, as DataJoint's do.
 func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, error) {
+	return d.createTable(db, t, nil)
+}
+
+// createTable gives some attributes a collation of their own.
+func (d Dialect) createTable(db *engine.DB, t *model.Table, collations map[string]string) ([]declare.Step, error) {
 	schema := db.DatabaseOf(t)
 	if utf8.RuneCountInString(schema) > longestName {
 		return nil, fmt.Errorf("the name %q is longer than MySQL's %d characters", schema, longestName)
@@ -40,7 +44,7 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 	var lines []string
 	primary, foreign := declare.KeyClauses(db, t)
 	for _, a := range t.Columns() {
-		lines = append(lines, d.column(a))
+		lines = append(lines, d.column(a, collations[a.Name]))
 		// DataJoint before 2 tracks its files in a hidden table, and deletes as unused any that no foreign key refers to.
 		if store := a.Type.Store; store != "" {
 			table := d.Table(schema, "~external_"+store)
@@ -90,8 +94,11 @@ const storeColumns = " (\n" +
 	"  PRIMARY KEY (`hash`)\n" +
 	") ENGINE=InnoDB COMMENT='external storage tracking'"
 
-func (d Dialect) column(a *model.Attribute) string {
+func (d Dialect) column(a *model.Attribute, collation string) string {
 	line := d.Quote(a.Name) + " " + columnType(a.Type)
+	if collation != "" {
+		line += " COLLATE " + d.Quote(collation)
+	}
 	switch {
 	case a.Nullable:
 		line += " NULL DEFAULT NULL"

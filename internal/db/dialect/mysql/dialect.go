@@ -71,6 +71,8 @@ func (Dialect) Classify(err error, statement string) engine.Fault {
 		f.Kind = engine.ErrHasDependents
 	case 1048, 1265, 1364, 1366, 3819, 4025, 167, 1467: // NULL, not a member, no default, wrong type, a CHECK (twice), no keys left (twice)
 		f.Kind = engine.ErrInvalidValue
+	case 1267, 1270, 1271, 3854, 3988: // an illegal mix of collations (three times), an impossible conversion (twice)
+		f.Kind = engine.ErrCharacterSet
 	case 1020, 1205, 1213, 1412, 9007: // changed since read, lock timeout, deadlock, table changed, TiDB's write conflict
 		f.Kind = engine.ErrRetryable
 	case 1206: // out of locks

@@ -47,6 +47,14 @@ func (d Dialect) Template(e *expr.Expr) string {
 			// In a subquery, MariaDB would search an index for the signed number with the same bits.
 			return d.Param(model.Decimal(0)) + " <=> {1}"
 		}
+	case expr.OpIsNull:
+		if kind := e.Args[0].Type.Kind; kind == value.Day || kind == value.DateTime {
+			return "{0} <=> NULL" // IS NULL is true of a zero date too
+		}
+	case expr.OpMicros:
+		return sqlgen.Fill(templates[e.Op], onCalendar(e, 0), onCalendar(e, 1))
+	case expr.OpAddMicros, expr.OpAddMonths, expr.OpWeekday, expr.OpDayOfYear:
+		return sqlgen.Fill(templates[e.Op], onCalendar(e, 0), "{1}")
 	case expr.OpDiv:
 		if e.Type.Kind == value.Dec {
 			// A quotient has only four more decimals than its dividend.
@@ -81,6 +89,15 @@ func (d Dialect) Template(e *expr.Expr) string {
 	default:
 	}
 	return templates[e.Op]
+}
+
+// onCalendar is the place of an argument in which a zero date counts as the first day, as Go's zero time does.
+// The server would compute NULL from it, so that its row met neither a condition nor the opposite.
+func onCalendar(e *expr.Expr, i int) string {
+	if arg := e.Args[i]; arg.IsConstant() || arg.Op == expr.OpNow || arg.Op == expr.OpAddMicros || arg.Op == expr.OpAddMonths {
+		return sqlgen.Arg(i)
+	}
+	return "GREATEST(" + sqlgen.Arg(i) + ", TIMESTAMP '0001-01-01 00:00:00')"
 }
 
 // groupConcat puts the separator before each value and then cuts the first, since SEPARATOR takes no parameter.
@@ -204,6 +221,9 @@ func (Dialect) Rows(int) string { return "({0})" }
 
 // MixedRow hides a column from its indexes, in which MariaDB would find no rows once a join equates it with another.
 func (Dialect) MixedRow() string { return "COALESCE({0})" }
+
+// RowsConvertText is false, since MariaDB and MySQL 5.7 would compare the bytes of UTF-8 with those of a latin1 column.
+func (Dialect) RowsConvertText() bool { return false }
 
 // MaxList is high, because not every server that speaks this dialect has JSON_TABLE.
 func (Dialect) MaxList() int { return 1 << 14 }

@@ -8,9 +8,10 @@ import (
 )
 
 // settings are what statements rely on. The mode is strict, but lets division by zero give NULL.
+// It lacks NO_ZERO_DATE, with which MariaDB makes NULL of a stored zero date in a CASE or a CAST.
 var settings = [...][2]string{
 	{"time_zone", "'+00:00'"},
-	{"sql_mode", "'STRICT_ALL_TABLES,NO_ZERO_DATE,NO_ZERO_IN_DATE,NO_ENGINE_SUBSTITUTION'"},
+	{"sql_mode", "'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ENGINE_SUBSTITUTION'"},
 	{"group_concat_max_len", "1073741824"},
 	// By default strings that share 256 characters sort as equal. Much more would not fit the sort buffer.
 	{"max_sort_length", "8192"},

@@ -23,12 +23,15 @@ const microseconds = "CAST({0} || ' microseconds' AS interval)"
 
 // floatMod is C's fmod, which PostgreSQL lacks. It takes the remainder of the mantissas
 // as integers, because x - y*trunc(x/y) rounds: 1 % 0.1 would be 0 and not 0.0999….
-const floatMod = `(SELECT CASE WHEN abs(x) < abs(y) THEN x ELSE sign(x) * CAST(mod(` +
+const floatMod = `(SELECT CASE WHEN x - x <> 0 OR y = 'NaN' THEN 'NaN' WHEN abs(x) < abs(y) THEN x ELSE sign(x) * CAST(mod(` +
 	`((bx & 4503599627370495) + least(bx >> 52, 1) * 4503599627370496) * power(CAST(2 AS numeric), greatest(bx >> 52, 1) - greatest(by >> 52, 1)), ` +
 	`(by & 4503599627370495) + least(by >> 52, 1) * 4503599627370496) AS float8) * power(CAST(2 AS float8), greatest(by >> 52, 1) - 1075) END ` +
 	`FROM (SELECT x, y, CAST(CAST('x' || encode(float8send(abs(x)), 'hex') AS bit(64)) AS bigint) AS bx, ` +
 	`CAST(CAST('x' || encode(float8send(abs(y)), 'hex') AS bit(64)) AS bigint) AS by ` +
 	`FROM (SELECT CAST({0} AS float8) AS x, NULLIF(CAST({1} AS float8), 0) AS y OFFSET 0) AS operands WHERE y IS NOT NULL OFFSET 0) AS bits)`
+
+// infinityAsNaN keeps an infinity from a function that would fail on it. Unlike a CASE it writes its argument once.
+const infinityAsNaN = "(array_replace(array_replace(ARRAY[{0}], 'Infinity', 'NaN'), '-Infinity', 'NaN'))[1]"
 
 // templates holds the SQL of each function and operation that is not standard here, whatever its arguments.
 var templates = map[expr.Op]string{
@@ -39,6 +42,8 @@ var templates = map[expr.Op]string{
 	expr.OpWeekday:    "CAST(EXTRACT(isodow FROM {0}) - 1 AS bigint)",
 	expr.OpDayOfYear:  "CAST(EXTRACT(doy FROM {0}) AS bigint)",
 	expr.OpUTCNow:     utcNow,
+	expr.OpNotNaN:     "NULLIF({0}, 'NaN')",
+	expr.OpFinite:     "NULLIF(NULLIF({0}, 'Infinity'), '-Infinity')",
 	expr.OpSame:       "{0} IS NOT DISTINCT FROM {1}",
 	expr.OpRegexp:     "{0} ~ {1}",
 	expr.OpByteLength: "CAST(octet_length({0}) AS bigint)",
@@ -65,6 +70,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case expr.OpMod:
 		if e.Type.Kind == value.Float {
 			return floatMod
+		}
+	case expr.OpSin, expr.OpCos, expr.OpTan:
+		if !e.Args[0].IsConstant() {
+			return sqlgen.Fill(sqlgen.Standard(e), infinityAsNaN)
 		}
 	case expr.OpGreatest, expr.OpLeast:
 		if e.Nullable { // PostgreSQL would pass over a NULL
@@ -181,9 +190,9 @@ func (Dialect) Param(t model.Type) string {
 // Crowded leaves a constant as it is.
 func (Dialect) Crowded() string { return sqlgen.Same }
 
-// Read makes text of an enum and of a padded char, and an interval of a time of day.
+// Read makes text of an enum and of a padded char, an interval of a time of day, and jsonb of json, which cannot be compared.
 func (d Dialect) Read(t model.Type) string {
-	if t.IsEnum() || t.Base == "char" || t.Kind == value.Duration {
+	if t.IsEnum() || t.Base == "char" || t.Kind == value.Duration || t.Kind == value.JSON {
 		return d.Param(t)
 	}
 	return sqlgen.Same
@@ -219,6 +228,9 @@ func (Dialect) Rows(int) string { return "({0})" }
 
 // MixedRow leaves a column as it is.
 func (Dialect) MixedRow() string { return sqlgen.Same }
+
+// RowsConvertText is true, since a database has one character set.
+func (Dialect) RowsConvertText() bool { return true }
 
 // MaxList is low, because the planner takes a list of rows as a chain of ORs.
 func (Dialect) MaxList() int { return 256 }

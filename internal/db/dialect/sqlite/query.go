@@ -221,6 +221,9 @@ func (Dialect) Rows(width int) string {
 // MixedRow leaves a column as it is.
 func (Dialect) MixedRow() string { return sqlgen.Same }
 
+// RowsConvertText is true, since a database has one character set.
+func (Dialect) RowsConvertText() bool { return true }
+
 // MaxList is where binding each value costs more than parsing JSON.
 func (Dialect) MaxList() int { return 1024 }
 
