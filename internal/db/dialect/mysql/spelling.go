@@ -9,7 +9,7 @@ import (
 // They are no methods, so that a program which does not call them does not link them.
 
 // Column returns the definition of a column.
-func Column(d Dialect, a *model.Attribute) string { return d.column(a) }
+func Column(d Dialect, a *model.Attribute) string { return d.column(a, "") }
 
 // ColumnType returns the type of a column.
 func ColumnType(t model.Type) string { return columnType(t) }
