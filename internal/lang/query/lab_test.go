@@ -110,6 +110,7 @@ func TestMappingsReadJSON(t *testing.T) {
 		"N & {'doc.rate:int': 2}":                        "125",
 		"N & {'doc.rate:decimal(2,1)': 1.5}":             "12",
 		"N & {'doc.rate:char': '2'}":                     "5",
+		"N & {'doc.id': 7}":                              "5",
 		"N & {'doc.id:unsigned': 7}":                     "5",
 		"N.proj(r='doc.rate:double') & 'r < 2'":          "12",
 		"N & (N & 'n > 2')":                              "345",

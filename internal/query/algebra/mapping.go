@@ -36,6 +36,8 @@ func MappingTerm(h Heading, key string, v *expr.Expr) *expr.Expr {
 		return Equals(castPath(subject, typeName), v)
 	case v.Type.Kind == value.String && !v.Nullable:
 		return equalsText(subject, v)
+	case v.Type.Kind.Numeric() && !v.Nullable:
+		return equalsNumber(subject, v)
 	}
 	return Equals(subject, v)
 }
@@ -50,6 +52,15 @@ func equalsText(path, text *expr.Expr) *expr.Expr {
 		return Equals(path, text)
 	}
 	return expr.Or(Equals(path, text), Equals(path, number))
+}
+
+// equalsNumber is the reverse of equalsText: 5 also finds the string "5".
+func equalsNumber(path, number *expr.Expr) *expr.Expr {
+	t := model.Widest(value.Dec)
+	if number.Type.Kind == value.Float {
+		t = model.Float64
+	}
+	return expr.Or(Equals(path, number), Equals(expr.Cast(expr.Text(path), t), number))
 }
 
 // CastPath reads DataJoint's spelling of a JSON path with a type, such as params.rate:int, and reports whether text is one.

@@ -98,7 +98,7 @@ func (r *resolver) checkAutoIncrement() {
 // checkWidth only warns, because the same text fits in a database with a narrower character set.
 func (r *resolver) checkWidth() {
 	t := r.table
-	const warning = "%s of %s takes up to %d bytes in utf8mb4, over MySQL's limit of %d"
+	const warning = "%s of %s takes up to %d bytes in utf8mb4, over MySQL's limit of %d; shorten it, or first create the database with CHARACTER SET latin1"
 	inherited := slices.ContainsFunc(t.ForeignKeys, func(fk *model.ForeignKey) bool { return width(fk.Parent.Key()) > maxKeyBytes })
 	if n := width(t.Key()); n > maxKeyBytes && !inherited {
 		r.faults.Warnf(t.Pos, warning, "the key", t.Name, n, maxKeyBytes)
