@@ -41,7 +41,7 @@ func TestAProgramLinksOnlyWhatItUses(t *testing.T) {
 		}
 		return info.Size() >> 10
 	}
-	const budget = 2400
+	const budget = 2200
 	added := kib("plain") - kib("driver")
 	t.Logf("the runtime adds %d KiB to the driver, and %d KiB with a named query", added, kib("named")-kib("driver"))
 	if added > budget {

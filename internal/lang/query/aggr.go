@@ -32,6 +32,7 @@ func (r *reader) aggr(receiver python.Node, call *python.Call) (*algebra.Node, e
 	if err != nil {
 		return nil, err
 	}
+	g.KeepBare(items)
 	return g.Project(items)
 }
 

@@ -91,6 +91,15 @@ func (g *Grouping) bare(name string) *expr.Expr {
 	return expr.Only(g.Inside.Column(name))
 }
 
+// KeepBare turns each item that keeps an attribute of the grouped query alone into one that reads its only value.
+func (g *Grouping) KeepBare(items []Item) {
+	for i, item := range items {
+		if item.Kind == Keep && !g.Outside.Has(item.Name) && g.Inside.Visible().Has(item.Name) {
+			items[i].Kind, items[i].Expr = Compute, g.bare(item.Name)
+		}
+	}
+}
+
 // Project completes the aggregation. Its items are as for Project, and may compute aggregates.
 func (g *Grouping) Project(items []Item) (*Node, error) {
 	n := g.node
@@ -108,11 +117,6 @@ func (g *Grouping) Project(items []Item) (*Node, error) {
 		return n.Heading[len(g.Outside)+i].Expr()
 	}
 	items = slices.Clone(items)
-	for i, item := range items {
-		if item.Kind == Keep && !g.Outside.Has(item.Name) && g.Inside.Visible().Has(item.Name) {
-			items[i].Kind, items[i].Expr = Compute, g.bare(item.Name)
-		}
-	}
 	if err := checkItems(g.Outside, items); err != nil {
 		return nil, err
 	}

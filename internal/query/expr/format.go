@@ -80,7 +80,7 @@ func formatted(e *Expr, letter rune) *Expr {
 	return formattedClock(e, letter)
 }
 
-// formattedClock is formatted for the specifiers that read the time of day. It also takes a time.
+// formattedClock is formatted for the specifiers that read the time of day.
 func formattedClock(e *Expr, letter rune) *Expr {
 	const what = "date_format"
 	hour := clockPart(time.Hour)(what, e)
@@ -130,11 +130,11 @@ func nameAt(index *Expr, count int, name func(int) string) *Expr {
 // timeText writes a time as MySQL does, with the decimals that its type has.
 func timeText(t *Expr) *Expr {
 	sign := If(Compare(OpLt, signedMicros(t), Int(0)), String("-"), String(""))
-	hour := formattedClock(t, 'k')
+	hour, minute, second := clockPart(time.Hour)(OpCast, t), clockPart(time.Minute)(OpCast, t), clockPart(time.Second)(OpCast, t)
 	zero := If(Compare(OpLt, hour, Int(10)), String("0"), String(""))
-	parts := []*Expr{sign, zero, hour, String(":"), formattedClock(t, 'i'), String(":"), formattedClock(t, 's')}
+	parts := []*Expr{sign, zero, hour, String(":"), padded(minute, 2), String(":"), padded(second, 2)}
 	if t.Type.Scale > 0 {
-		parts = append(parts, String("."), substring(formattedClock(t, 'f'), Int(1), Int(int64(t.Type.Scale))))
+		parts = append(parts, String("."), substring(padded(sinceMidnight(OpCast, t), 6), Int(1), Int(int64(t.Type.Scale))))
 	}
 	return concat(parts...)
 }
