@@ -144,6 +144,9 @@ func (r *Reader) matchColumns(header *record) {
 	for i, c := range header.cells {
 		pos := header.pos(r.file, c.offset)
 		at, known := r.names.find(c.text)
+		if !known {
+			at = skipped
+		}
 		switch {
 		case known && slices.Contains(r.columns, at):
 			r.found.Errorf(pos, "column %d repeats %s", i+1, r.table.Attributes[at].Name)
@@ -153,7 +156,6 @@ func (r *Reader) matchColumns(header *record) {
 		case trim(c.text) == "":
 			at = unnamed
 		case r.options.SkipUnknown:
-			at = skipped
 			r.found.Warnf(pos, "left out the column %s", diag.Quote(c.text))
 		case r.faults() < MaxFaults:
 			r.found.Errorf(pos, "%s has no attribute %s%s", r.table.FullName(), diag.Quote(trim(c.text)), r.unknownAdvice(c.text))

@@ -40,3 +40,10 @@ func TestFilesThatMixConventions(t *testing.T) {
 		}
 	}
 }
+
+func TestUnknownColumnStandsForNoAttribute(t *testing.T) {
+	_, said, err := load(strings.NewReader("Unnamed: 0,visit_id,who,day\n0,1,a,2024-01-05\n"), table(t, visit), Options{})
+	if err == nil || strings.Contains(said, "repeats") {
+		t.Errorf("said %q", said)
+	}
+}
