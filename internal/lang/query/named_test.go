@@ -70,6 +70,7 @@ func constants(q *algebra.Node) (found []string) {
 				found = append(found, fmt.Sprintf("$%d:%s", part.Slot, part.Type.Kind))
 			case expr.OpLiteral:
 				found = append(found, fmt.Sprintf("%s:%s", part.Value, part.Type.Kind))
+			default:
 			}
 			return false
 		})
