@@ -44,7 +44,10 @@ func query[R any](ctx context.Context, l *Lab, title string, q *dj.Query[R], fie
 
 // Queries are the races on the trials.
 func (l *Lab) Queries(ctx context.Context) []Query {
-	return []Query{l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx, "auto"), l.trialAntijoin(ctx, "curated"), l.aggregation(ctx), l.search(ctx)}
+	return []Query{
+		l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx, "auto"), l.trialAntijoin(ctx, "curated"), l.aggregation(ctx), l.search(ctx),
+		l.via(ctx), l.latest(ctx, 1), l.latest(ctx, 3), l.highest(ctx), l.windows(ctx),
+	}
 }
 
 const (
@@ -63,11 +66,17 @@ func (l *Lab) join(ctx context.Context) Query {
 	sessions := dj.Join(bench.Session, rats, bench.Session.To.Subject)
 	trials := bench.Trial.Where(dj.Gt(bench.Trial.Contrast, 0.9))
 	fields := func(r *row) []any { return append(trialFields(&r.Left), &r.Right.Left.Rig, &r.Right.Right.Species) }
-	const selected, where = "SELECT " + trialColumns + ", s.rig, u.species FROM ", "u.species = 'rat' AND t.contrast > 0.9"
-	return query[row](ctx, l, "join", dj.Join(trials, sessions, dj.KeyLink(trials, sessions)), fields,
-		form{"JOIN", selected + "{trial} t JOIN {session} s ON " + sameSession + " JOIN {subject} u ON u.subject_id = s.subject_id WHERE " + where},
-		form{"CROSS JOIN from the subjects", selected + "{subject} u CROSS JOIN {session} s CROSS JOIN {trial} t WHERE u.subject_id = s.subject_id AND " + sameSession + " AND " + where},
-	)
+	return query[row](ctx, l, "join", dj.Join(trials, sessions, dj.KeyLink(trials, sessions)), fields, ratsTrials(trialColumns+", s.rig, u.species")...)
+}
+
+// ratsTrials has the forms that select columns of the rats' trials of high contrast, their sessions and their subjects.
+func ratsTrials(columns string) []form {
+	const where = "u.species = 'rat' AND t.contrast > 0.9"
+	selected := "SELECT " + columns + " FROM "
+	return []form{
+		{"JOIN", selected + "{trial} t JOIN {session} s ON " + sameSession + " JOIN {subject} u ON u.subject_id = s.subject_id WHERE " + where},
+		{"CROSS JOIN from the subjects", selected + "{subject} u CROSS JOIN {session} s CROSS JOIN {trial} t WHERE u.subject_id = s.subject_id AND " + sameSession + " AND " + where},
+	}
 }
 
 // sessionAntijoin gives the sessions that have no slow trial.

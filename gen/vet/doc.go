@@ -6,7 +6,7 @@
 //
 // # Text
 //
-// A constant text of dj.SQL, dj.Filter, dj.Parse, pytables.Where, butler.Where or
+// A constant text of dj.SQL, dj.Calc, dj.Filter, dj.Parse, pytables.Where, butler.Where or
 // butler.WhereConfined must parse, fit its query, and have its parameters bound:
 //
 //	dj.SQL(behavior.Session, "temprature > 20")   // unknown attribute
@@ -39,6 +39,12 @@
 //	dj.NotNull(behavior.Trial.RT)                            // it can be NULL
 //	dj.Project(q, &r, dj.Into(&r.A, x), dj.Into(&r.A, y))    // bound twice
 //	dj.Project(q, &r).OrderBy(dj.Asc(dj.Field(&r, &r.Mean))) // not bound
+//
+// # Parents, windows and locks
+//
+//	dj.Via(behavior.Session.To.Rig, behavior.Rig.Room) // a session may have no rig
+//	dj.Rank(dj.Per(behavior.Trial.To.Session))         // nothing to sort by
+//	dj.ForUpdate(behavior.TrialDetail)                 // not one table
 //
 // # Writes
 //

@@ -25,7 +25,7 @@ type (
 var functions = map[string]any{
 	"Query.Where": (*dj.Query[row]).Where, "Query.Except": (*dj.Query[row]).Except,
 	"Query.OrderBy": (*dj.Query[row]).OrderBy, "Query.Limit": (*dj.Query[row]).Limit,
-	"dj.Records": dj.Records[row], "butler.DataIDs": butler.DataIDs[row],
+	"dj.Records": dj.Records[row], "dj.ForUpdate": dj.ForUpdate[row], "butler.DataIDs": butler.DataIDs[row],
 	"dj.Asc": dj.Asc[row, number, number], "dj.Desc": dj.Desc[row, number, number],
 
 	"dj.And": dj.And[row], "dj.Or": dj.Or[row], "dj.Not": dj.Not[row], "dj.True": dj.True[row], "dj.False": dj.False[row],
@@ -49,6 +49,11 @@ var functions = map[string]any{
 	"dj.Year": dj.Year[row, time.Time, time.Time], "dj.Month": dj.Month[row, time.Time, time.Time], "dj.Day": dj.Day[row, time.Time, time.Time],
 	"dj.AddDays": dj.AddDays[row, time.Time, time.Time], "dj.AddDuration": dj.AddDuration[row, time.Time],
 
+	"dj.TopPer": dj.TopPer[row], "dj.Per": dj.Per[row, row], "dj.PerValue": dj.PerValue[row, number, number],
+	"dj.RowNumber": dj.RowNumber[row], "dj.Rank": dj.Rank[row], "dj.DenseRank": dj.DenseRank[row],
+	"dj.Lag": dj.Lag[row, number, number], "dj.Lead": dj.Lead[row, number, number],
+	"dj.Over": dj.Over[row, number, number], "dj.Running": dj.Running[row, number, number],
+
 	"dj.CountRows": dj.CountRows[row], "dj.CountIf": dj.CountIf[row],
 	"dj.CountValues": dj.CountValues[row, number, number], "dj.CountDistinct": dj.CountDistinct[row, number, number],
 	"dj.Sum": dj.Sum[row, number, number], "dj.Avg": dj.Avg[row, number, number],
@@ -57,6 +62,9 @@ var functions = map[string]any{
 	"dj.Variance": dj.Variance[row, number, number], "dj.VarSamp": dj.VarSamp[row, number, number],
 	"dj.GroupConcat": dj.GroupConcat[row, number, number],
 }
+
+// refusable lists the expressions that may be refused although they compile. Each is checked where it is made.
+var refusable = []string{"dj.NotNull", "dj.Via", "dj.Calc", "dj.Rank", "dj.DenseRank", "dj.RowNumber", "dj.Lag", "dj.Lead", "dj.Over", "dj.Running"}
 
 // operate checks a call of the runtime, and returns what it records. After a mistake that is
 // unknown, so one mistake gives one report.
@@ -70,8 +78,9 @@ func (c *checker) operate(call operand) typed.Ref {
 		if _, err := typed.Bind(call.ref, false); c.refuse(call, err) {
 			call.ref = typed.Ref{}
 		}
-	case call.Name == "dj.NotNull" || call.Name == "dj.Via":
-		if all := c.allRows(call.Type.Row); all != (typed.Ref{}) && !c.checkExpression(call, all, call.ref) {
+	case slices.Contains(refusable, call.Name):
+		rows := c.rowsFor(call)
+		if rows != (typed.Ref{}) && !c.checkExpression(call, rows, call.ref) {
 			return typed.Ref{}
 		}
 	}
@@ -97,6 +106,8 @@ func handler(name string) func(*checker, operand) typed.Ref {
 	switch name {
 	case "dj.SQL", "dj.Filter", "pytables.Where", "butler.Where", "butler.WhereConfined":
 		return (*checker).textCondition
+	case "dj.Calc":
+		return (*checker).calc
 	case "dj.Parse":
 		return (*checker).parse
 	case "dj.Match":
@@ -181,16 +192,18 @@ func (c *checker) typedCondition(call operand, recorded typed.Ref) typed.Ref {
 
 func isExpression(o operand) bool { return o.Type.Class == expressionClass }
 
-// tryCondition checks a condition where it is made, since it may go where it cannot be followed. The query that
-// it takes for its row type says nothing of a Record's heading, so that waits until it is put on one.
-func (c *checker) tryCondition(call operand) {
-	q := c.allRows(call.Type.Row)
+// tryCondition checks a condition where it is made, since it may go where it cannot be followed.
+func (c *checker) tryCondition(call operand) { headingOf(where(c.rowsFor(call), call.ref)) }
+
+// rowsFor returns a query on which a condition or an expression can be tried, or the zero Ref. The query that
+// a call takes for its row type says nothing of a Record's heading, so that waits until it is put on one.
+func (c *checker) rowsFor(call operand) typed.Ref {
 	if len(call.items) > 0 && call.Type.Row != recordName {
 		if first := call.items[0]; first.Type.Class == queryClass && first.known() {
-			q = first.ref
+			return first.ref
 		}
 	}
-	headingOf(where(q, call.ref))
+	return c.allRows(call.Type.Row)
 }
 
 // invoke calls one of functions. The result is zero unless all the arguments are known.

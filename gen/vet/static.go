@@ -40,6 +40,7 @@ func (c class) recorded() bool { return c >= queryClass }
 type static struct {
 	Class  class
 	Kind   value.Kind // of a scalar
+	Value  value.Kind // of an expression
 	Row    typeName   // of a recorded class
 	Struct *structure // what a pointer points to
 }
@@ -89,6 +90,8 @@ func staticOf(t types.Type) static {
 		t = pointer.Elem()
 	}
 	switch name := nameOf(t); {
+	case name == typeName{djPath, "Expr"}:
+		return static{Class: expressionClass, Row: nameOf(typeArgument(t, 0)), Value: staticOf(typeArgument(t, 1)).Kind}
 	case name.Package == djPath && classes[name.Name] != otherClass:
 		return static{Class: classes[name.Name], Row: nameOf(typeArgument(t, 0))}
 	case name == typeName{djPath, "Null"}:

@@ -6,6 +6,7 @@ import (
 	"regexp"
 
 	"github.com/djgen/djgen/internal/base/diag"
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/lang/butler"
 	"github.com/djgen/djgen/internal/lang/pytables"
 	"github.com/djgen/djgen/internal/lang/python"
@@ -14,6 +15,7 @@ import (
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
 	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // reader checks a text.
@@ -95,12 +97,41 @@ func (o operand) parameter() (any, bool) {
 	return constants, true
 }
 
-func (c *checker) textCondition(call operand) typed.Ref {
+// textOn is newTextCall for a call that takes a query, a text and any parameters.
+func (c *checker) textOn(call operand) *textCall {
 	sets := call.items[2:]
 	if sets[0].Kind == listNode {
 		sets = sets[0].items
 	}
-	t := c.newTextCall(call, call.items[1], sets)
+	return c.newTextCall(call, call.items[1], sets)
+}
+
+// calc checks the text of dj.Calc, and that its Go type holds the result.
+func (c *checker) calc(call operand) typed.Ref {
+	t, kind := c.textOn(call), call.Type.Value
+	if t == nil || kind == value.Null {
+		return typed.Ref{}
+	}
+	return typed.Expression("", t.params, func(scope algebra.Scope) (*expr.Expr, error) {
+		// This stands in for a text that is faulty or not fully known, so that it causes no further report.
+		result := expr.Param(0, "", model.Widest(kind))
+		c.read(t, func(text string, scope algebra.Scope) error {
+			e, err := sqltext.Parse(text, scope)
+			if err != nil || t.open && colonName.MatchString(text) {
+				return err
+			}
+			e = expr.Expect(e, kind)
+			if e.Err == nil {
+				result = e
+			}
+			return e.Err
+		}, scope)
+		return result, nil
+	})
+}
+
+func (c *checker) textCondition(call operand) typed.Ref {
+	t := c.textOn(call)
 	if t == nil {
 		return typed.Ref{}
 	}

@@ -141,6 +141,85 @@ func ExampleGroupBy() {
 	// Output: [{0.125 0} {0.5 1} {1 3}] <nil>
 }
 
+func ExampleCalc() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	session := behavior.Session
+	label := dj.Calc[string](session, "concat(operator, :dash, hour(started))", dj.Params{"dash": "-"})
+	fmt.Println(dj.Pluck(ctx, db, session.OrderBy(), label))
+	// Output: [day-9 day-9 night-22 day-10] <nil>
+}
+
+func ExampleFetch() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	subject := colony.Subject
+	mice, err := dj.Fetch(ctx, db, subject.Where(dj.Eq(subject.Species, colony.SubjectSpeciesMouse)).OrderBy(dj.Desc(subject.BirthDate)))
+	if err != nil {
+		log.Panic(err)
+	}
+	for _, mouse := range mice {
+		fmt.Println(mouse.SubjectID, mouse.BirthDate, mouse.Weight)
+	}
+	// Output:
+	// 2 2023-12-09 NULL
+	// 1 2023-11-02 23.25
+}
+
+func ExampleOne() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	session := behavior.Session
+	row, err := dj.One(ctx, db, session.Where(dj.Eq(session.Operator, "night")))
+	fmt.Println(row.Key(), err)
+	_, err = dj.One(ctx, db, session.Where(dj.Eq(session.Operator, "day")))
+	fmt.Println(errors.Is(err, dj.ErrMany))
+	// Output:
+	// {2 1} <nil>
+	// true
+}
+
+func ExampleCount() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	fmt.Println(dj.Count(ctx, db, behavior.Trial.Where(dj.IsNotNull(behavior.Trial.RT))))
+	// Output: 5 <nil>
+}
+
+func ExampleWithin() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	rats := colony.Subject.Where(dj.Eq(colony.Subject.Species, colony.SubjectSpeciesRat))
+	fmt.Println(dj.FetchKeys(ctx, db, behavior.Session.Where(dj.Within(behavior.Session.To.Subject, rats))))
+	// Output: [{3 1}] <nil>
+}
+
+func ExampleAggr() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	var r struct {
+		Subject colony.SubjectID
+		Trials  int64
+		Slowest dj.Null[float64]
+	}
+	subject, trial := colony.Subject, behavior.Trial
+	q := dj.Aggr(subject, trial, trial.To.Subject, &r,
+		dj.Fields(dj.Into(&r.Subject, subject.SubjectID)),
+		dj.Into(&r.Trials, dj.CountRows(trial)),
+		dj.Into(&r.Slowest, dj.Max(trial.RT)))
+	fmt.Println(dj.Fetch(ctx, db, q.OrderBy()))
+	// Output: [{1 4 0.41} {2 2 0.55} {3 0 NULL}] <nil>
+}
+
+func ExampleSQL() {
+	ctx, db := exampleLab()
+	defer db.Close()
+	trial := behavior.Trial
+	fast := dj.SQL(trial, "correct AND rt < :most", dj.Params{"most": 0.3})
+	fmt.Println(dj.FetchKeys(ctx, db, trial.Where(fast).OrderBy()))
+	// Output: [{1 2 1} {1 2 2}] <nil>
+}
+
 func ExampleFilter() {
 	ctx, db := exampleLab()
 	defer db.Close()

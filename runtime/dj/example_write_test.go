@@ -10,6 +10,60 @@ import (
 	"github.com/djgen/djgen/runtime/dj"
 )
 
+func ExampleInsert() {
+	ctx, db := exampleLab()
+	defer db.Close()
+
+	rows := []colony.SubjectRow{
+		{SubjectID: 3, Species: colony.SubjectSpeciesRat, BirthDate: dj.NewDate(2023, 9, 21)},
+		{SubjectID: 4, Species: colony.SubjectSpeciesRat, BirthDate: dj.NewDate(2024, 1, 5)},
+	}
+	fmt.Println(errors.Is(dj.Insert(ctx, db, colony.Subject, rows), dj.ErrDuplicate))
+	fmt.Println(dj.Insert(ctx, db, colony.Subject, rows, dj.SkipDuplicates()))
+	fmt.Println(dj.Count(ctx, db, colony.Subject))
+	// Output:
+	// true
+	// <nil>
+	// 4 <nil>
+}
+
+func ExampleTransaction() {
+	ctx, db := exampleLab()
+	defer db.Close()
+
+	err := dj.Transaction(ctx, db, func(tx *dj.DB) error {
+		if _, err := dj.InsertOne(ctx, tx, colony.Cage, colony.CageRow{Room: "B101"}); err != nil {
+			return err
+		}
+		// There is no such subject, so the cage is not stored either.
+		return dj.Insert(ctx, tx, colony.Implant, []colony.ImplantRow{{SubjectID: 9, Region: "V1", Channels: 32}})
+	}, dj.Retry(3))
+	fmt.Println(errors.Is(err, dj.ErrMissingParent))
+	fmt.Println(dj.Count(ctx, db, colony.Cage))
+	// Output:
+	// true
+	// 0 <nil>
+}
+
+func ExampleForUpdate() {
+	ctx, db := exampleLab()
+	defer db.Close()
+
+	implant, key := colony.Implant, colony.ImplantKey{SubjectID: 1}
+	err := dj.Transaction(ctx, db, func(tx *dj.DB) error {
+		row, err := dj.Get(ctx, tx, dj.ForUpdate(implant), key)
+		if err != nil {
+			return err
+		}
+		return dj.Update(ctx, tx, implant, key, dj.Set(implant.Secondary.Channels, row.Channels-1))
+	})
+	fmt.Println(err)
+	fmt.Println(dj.Pluck(ctx, db, implant, implant.Channels))
+	// Output:
+	// <nil>
+	// [63] <nil>
+}
+
 func ExampleUpdate() {
 	ctx, db := exampleLab()
 	defer db.Close()

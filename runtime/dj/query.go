@@ -68,7 +68,7 @@ func ref[R any](q Source[R]) typed.Ref {
 	return (*typed.Query)(q.Where()).Ref()
 }
 
-// Order is a sort key for rows of type R.
+// Order is a sort key for rows of type R. For [TopPer] and windows it may also set groups apart: see [Per].
 type Order[R any] typed.Ref
 
 // Asc sorts by e, least first. An enum sorts as its members were declared.

@@ -3,6 +3,7 @@ package dj
 import (
 	"fmt"
 	"iter"
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -36,6 +37,13 @@ func (e *TextError) Unwrap() error { return e.Err }
 // compiled for the engine, and never passed through. It can read nothing but the attributes of the row.
 func SQL[R any](_ Source[R], text string, params ...Params) Cond[R] {
 	return Cond[R](typed.Text[TextError]("sql", sqltext.Parse, text, typed.Params(params)))
+}
+
+// Calc is an expression in the syntax of [SQL], with values of type V: Calc[float64](trial, "rt * :scale", params).
+// It may call any function of SQL strings, one from [RegisterFunction], or a window function. djgen vet and the run time
+// check that V can hold what the text gives. [NotNull] makes a plain value of the result, where that is never NULL.
+func Calc[V, R any](_ Source[R], text string, params ...Params) Expr[R, V, Null[V]] {
+	return Expr[R, V, Null[V]](typed.Calc[TextError]("sql", sqltext.Parse, text, typed.Params(params), reflect.TypeFor[V]()))
 }
 
 // Filter is a condition in DataJoint's Python syntax: a SQL string in quotes, a mapping, a list, Not, AndList,

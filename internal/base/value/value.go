@@ -35,6 +35,11 @@ var kindNames = [...]string{"null", "bool", "integer", "float", "decimal", "stri
 
 func (k Kind) String() string { return kindNames[k] }
 
+// Widens reports whether every value of kind k means the same in another.
+func (k Kind) Widens(to Kind) bool {
+	return k == Int && to == Dec || k.Numeric() && to == Float || k == Day && to == DateTime
+}
+
 // Numeric reports whether k is Int, Float or Dec.
 func (k Kind) Numeric() bool { return k == Int || k == Float || k == Dec }
 

@@ -54,6 +54,9 @@ var kinds = [...]value.Kind{
 	Decimal: value.Dec, Date: value.Day, Time: value.DateTime, Duration: value.Duration, UUID: value.UUID,
 }
 
+// Kind returns the kind of value that s holds, which is Null for None.
+func (s Scalar) Kind() value.Kind { return kinds[s] }
+
 // wordRank steps from the scalar of 32 bits to that of 64, where an int has 64.
 const wordRank = Scalar(bits.UintSize / 64)
 

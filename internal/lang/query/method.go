@@ -42,7 +42,9 @@ func (r *reader) applyMethod(name string, receiver python.Node, call *python.Cal
 	if name != "proj" {
 		return r.join(q, name, call)
 	}
-	items, err := r.items(call.Args, call.Keywords, r.scope(q))
+	scope := r.scope(q)
+	scope.Windows = true
+	items, err := r.items(call.Args, call.Keywords, scope)
 	if err != nil {
 		return nil, err
 	}

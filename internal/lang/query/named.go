@@ -182,7 +182,7 @@ func fit(q *model.NamedQuery, p model.Param, e *expr.Expr) (*expr.Expr, error) {
 		err = fmt.Errorf("it is %s, not %s", p.Type, e.Describe())
 	case e.Op == expr.OpLiteral:
 		_, err = p.Type.Fit(e.Value)
-	case from != to && from != value.String && !widens(from, to):
+	case from != to && from != value.String && !from.Widens(to):
 		err = fmt.Errorf("it is %s, not %s", p.Type, e.Describe())
 	}
 	if err == nil {
@@ -193,9 +193,4 @@ func fit(q *model.NamedQuery, p model.Param, e *expr.Expr) (*expr.Expr, error) {
 		return nil, fmt.Errorf("the parameter %s of %s: %w", p.Name, q.Name, err)
 	}
 	return e, nil
-}
-
-// widens reports whether every value of one kind means the same in another.
-func widens(from, to value.Kind) bool {
-	return from == value.Int && to == value.Dec || from.Numeric() && to == value.Float || from == value.Day && to == value.DateTime
 }

@@ -20,6 +20,11 @@ var instead = static.Map[string]{
 	{"date_sub", "d - INTERVAL 1 DAY"},
 	{"convert", "CAST(x AS type)"},
 	{"extract", "year(d), month(d) and the like"},
+	{"row_number", "row_number() OVER (PARTITION BY … ORDER BY …)"},
+	{"rank", "rank() OVER (PARTITION BY … ORDER BY …)"},
+	{"dense_rank", "dense_rank() OVER (PARTITION BY … ORDER BY …)"},
+	{"lag", "lag(x) OVER (PARTITION BY … ORDER BY …)"},
+	{"lead", "lead(x) OVER (PARTITION BY … ORDER BY …)"},
 	{"isnull", "x IS NULL"},
 	{"json_extract", "a path, as in params.rate"},
 	{"json_value", "a path, as in params.rate"},
@@ -28,6 +33,9 @@ var instead = static.Map[string]{
 // call = name "(" arguments ")"
 func (p *parser) call() *expr.Expr {
 	t := p.next()
+	if p.overFollows() {
+		return p.check(t.from, p.window(t))
+	}
 	name := p.written(t)
 	if synonym := synonyms.Get(t.text); synonym != "" {
 		name = synonym
@@ -74,14 +82,20 @@ func (p *parser) timestampDiff() *expr.Expr {
 	return expr.TimestampDiff(unit, from, p.expr())
 }
 
-// aggregate = "*" | ["DISTINCT" | "ALL"] list ["ORDER" "BY" order] ["SEPARATOR" primary]
+// aggregate reads the arguments of an aggregate function that has no window.
 func (p *parser) aggregate(name token) *expr.Expr {
 	switch {
 	case p.scope.Grouping == nil:
 		return p.failf(name.from, "%s is an aggregate function, which belongs in aggr", name.text)
 	case p.inAggregate:
 		return p.failf(name.from, "%s is inside another aggregate function: aggregate twice instead", name.text)
-	case name.text == "count" && p.accept("*"):
+	}
+	return p.aggregateCall(name)
+}
+
+// aggregateCall = "*" | ["DISTINCT" | "ALL"] list ["ORDER" "BY" order] ["SEPARATOR" primary]
+func (p *parser) aggregateCall(name token) *expr.Expr {
+	if name.text == "count" && p.accept("*") {
 		p.warnOfUnmatchedRows(name.from, "count(*)")
 		return expr.CountRows()
 	}
@@ -106,7 +120,7 @@ func (p *parser) aggregate(name token) *expr.Expr {
 }
 
 func (p *parser) warnOfUnmatchedRows(offset int, what string) {
-	if g := p.scope.Grouping; g.KeepsAll() {
+	if g := p.scope.Grouping; g != nil && g.KeepsAll() {
 		counted := "an attribute"
 		if key := g.Inside.Key(); len(key) > 0 {
 			counted = key[len(key)-1].Name

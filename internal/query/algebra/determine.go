@@ -80,6 +80,9 @@ func (d *deduction) equate(result, operand facts) {
 func (d *deduction) project(n *Node, own facts) {
 	operand := d.visit(n.Left)
 	for i, e := range n.Exprs {
+		if e.HasWindow() {
+			continue // it depends on other rows too
+		}
 		var reads []*fact
 		e.Rebind(func(column *expr.Expr) *expr.Expr {
 			reads = append(reads, operand[column.Name])

@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/djgen/djgen/internal/base/diag"
-	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
@@ -45,7 +44,7 @@ func Universal(names []string, b *Node) (*Grouping, error) {
 			return nil, err
 		case key.Has(name):
 			return nil, fmt.Errorf("duplicate attribute %s in U", diag.Quote(name))
-		case a.Type.Kind == value.JSON || a.Type.MaxBytes() > 0 && a.Type.Kind == value.Bytes:
+		case !expr.CanGroup(a.Type):
 			return nil, fmt.Errorf("%s is %s, which cannot be in a key", name, a.Type)
 		}
 		a.Key = true
@@ -121,6 +120,9 @@ func (g *Grouping) Project(items []Item) (*Node, error) {
 		return nil, err
 	}
 	for i, item := range items {
+		if item.Kind == Compute && item.Expr.HasWindow() {
+			return nil, diag.Faultf(item.Offset, "a window function cannot be in an aggregation: project the result")
+		}
 		if item.Kind == Compute {
 			items[i].Expr = item.Expr.Replace(extract)
 		}

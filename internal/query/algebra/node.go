@@ -47,6 +47,8 @@ type Node struct {
 	// Order is that of an OpTop, with the key to break ties. It is nil where the operand's order holds.
 	Order         []expr.Order
 	Limit, Offset *expr.Expr // constants, or nil
+	// Per makes the limit and the offset hold for each group of rows that agree on it. Any Order begins with these.
+	Per []*expr.Expr
 
 	size    int
 	ordered bool
@@ -60,7 +62,7 @@ func (n *Node) Ordered() bool { return n.ordered }
 
 // expressions lists all that the operator itself computes.
 func (n *Node) expressions() []*expr.Expr {
-	all := slices.Concat(n.Exprs, n.On, []*expr.Expr{n.Cond, n.Limit, n.Offset}, expr.SortedBy(n.Order))
+	all := slices.Concat(n.Exprs, n.On, n.Per, []*expr.Expr{n.Cond, n.Limit, n.Offset}, expr.SortedBy(n.Order))
 	return slices.DeleteFunc(all, func(e *expr.Expr) bool { return e == nil })
 }
 
@@ -99,8 +101,14 @@ func Table(t *model.Table) *Node {
 
 // Restrict keeps the rows for which cond is true. Exclusion is Restrict by expr.Complement.
 func Restrict(q *Node, cond *expr.Expr) (*Node, error) {
-	if cond = expr.Condition(cond); cond.Is(true) {
+	cond = expr.Condition(cond)
+	switch {
+	case cond.Is(true):
 		return q, nil
+	case cond.HasWindow():
+		w := windows{q: q}
+		plain := w.extract(cond)
+		return w.around(func(q *Node) (*Node, error) { return Restrict(q, plain) })
 	}
 	return (&Node{Op: OpRestrict, Heading: q.Heading, Left: q, Cond: cond, ordered: q.ordered}).checked()
 }

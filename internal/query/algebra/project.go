@@ -35,6 +35,9 @@ func Project(q *Node, items []Item) (*Node, error) {
 	if err := checkItems(q.Heading, items); err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(items, hasInnerWindow) {
+		return projectWindows(q, items)
+	}
 	p := projection{places: map[string]int{}}
 	uses := map[string][]Item{}
 	all := false

@@ -21,6 +21,8 @@ type Scope struct {
 	Params   Params
 	// Confined forbids text to read any table but through Query's own attributes.
 	Confined bool
+	// Windows allows window functions, which see all the rows of Query.
+	Windows bool
 	// Strict says that the rows will be changed, so a mapping may not ignore a key.
 	Strict bool
 	// Warn, if set, is told of what is allowed but likely a mistake, at an offset of the text.

@@ -40,6 +40,15 @@ func alwaysRefers(q *Node, r Reference) bool {
 // Rows returns the query that p leads to.
 func (p Parent) Rows() *Node { return p.rows }
 
+// Key returns what the child holds the parent's key in.
+func (p Parent) Key() []*expr.Expr {
+	key := make([]*expr.Expr, len(p.sub.On))
+	for i, term := range p.sub.On {
+		key[i] = term.Args[0]
+	}
+	return key
+}
+
 // Certain reports whether every child has a parent.
 func (p Parent) Certain() bool { return p.sub.Certain }
 
@@ -51,7 +60,7 @@ func (p Parent) Read(e *expr.Expr) *expr.Expr {
 	switch {
 	case e.Err != nil:
 		return e
-	case witness < 0:
+	case witness < 0 || e.HasWindow():
 		return p.readComputed(e)
 	case e.Op == expr.OpColumn || p.sub.Certain:
 		return e.Rebind(lookUp)

@@ -50,6 +50,8 @@ func aggregate(op Op, t model.Type, distinct bool, args ...*Expr) *Expr {
 		return e
 	case e.aggregate:
 		return Errorf("%s holds another aggregate function: aggregate twice instead", op)
+	case e.window:
+		return Errorf("%s holds a window function: compute that in a projection first", op)
 	case distinct && args[0].Type.Kind == value.JSON:
 		return Errorf("%s cannot take distinct JSON values", op)
 	}
@@ -171,6 +173,6 @@ func SortKey(e *Expr) *Expr {
 // Equal reports whether two expressions without subqueries are written alike.
 func Equal(a, b *Expr) bool {
 	return a.Op == b.Op && a.Name == b.Name && a.Value == b.Value && a.Slot == b.Slot && a.Digits == b.Digits &&
-		a.Distinct == b.Distinct && a.List == b.List && a.Sub == b.Sub && a.Function == b.Function &&
+		a.Distinct == b.Distinct && a.List == b.List && a.Sub == b.Sub && a.Function == b.Function && a.Window == b.Window &&
 		a.Type.Same(b.Type) && slices.Equal(a.Desc, b.Desc) && slices.EqualFunc(a.Args, b.Args, Equal)
 }

@@ -249,3 +249,19 @@ func Typed(e *Expr) *Expr {
 	}
 	return e
 }
+
+// Expect converts e for a caller that will read values of a kind. It refuses a conversion that changes their meaning.
+func Expect(e *Expr, kind value.Kind) *Expr {
+	have := e.Type.Kind
+	switch {
+	case e.Err != nil || have == kind:
+		return e
+	case have == value.Dec && e.Type.Scale == 0 && kind == value.Int: // as arithmetic on a uint64 gives
+		return e
+	case e.isPath() && kind == value.Int:
+		return As(e, model.Widest(value.Dec)) // so that a fraction is an error when it is read, and is not rounded
+	case have == value.Null, have.Widens(kind), e.isPath() && kind <= value.String:
+		return As(e, model.Widest(kind))
+	}
+	return Errorf("the text gives %s, which cannot be read as %s: change the Go type, or use CAST", e.Describe(), kind)
+}

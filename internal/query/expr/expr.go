@@ -41,12 +41,14 @@ type Expr struct {
 	List     *List       // of an In
 	Sub      *Subquery   // of an Exists or a Lookup
 	Function *Function   // of a Custom
+	Window   *Window     // of a Window
 
 	// Domain is the stored attribute whose named Go type, if it has one, holds these values.
 	Domain *model.Attribute
 
 	size, depth int
-	aggregate   bool
+	aggregate   bool // it holds an aggregate function
+	window      bool // it holds a window function
 }
 
 // Order is one sort key.
@@ -100,6 +102,7 @@ func node(op Op, t model.Type, args ...*Expr) *Expr {
 	for _, a := range args {
 		e.Nullable = e.Nullable || a.Nullable
 		e.aggregate = e.aggregate || a.aggregate
+		e.window = e.window || a.window
 		e.size += a.size
 		e.depth = max(e.depth, a.depth+1)
 	}
@@ -268,6 +271,7 @@ func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
 	rebuilt := *e
 	rebuilt.Args, rebuilt.size, rebuilt.depth = args, measured.size, measured.depth
 	rebuilt.aggregate = measured.aggregate || e.Op.IsAggregate()
+	rebuilt.window = measured.window || e.Op == OpWindow
 	return &rebuilt
 }
 

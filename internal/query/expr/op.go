@@ -4,13 +4,14 @@ package expr
 // A native function of builtins is an Op too, by its name, and needs no constant.
 type Op string
 
-// Leaves and subqueries.
+// Leaves, and what reads other rows.
 const (
 	OpColumn  Op = "column"
 	OpLiteral Op = "literal"
 	OpParam   Op = "param"
 	OpExists  Op = "exists"
 	OpLookup  Op = "lookup"
+	OpWindow  Op = "window"
 )
 
 // Conditions. And and Or take any number of arguments.

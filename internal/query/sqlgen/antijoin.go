@@ -107,4 +107,7 @@ func constantsCompleteKey(q *algebra.Node, matched algebra.Heading) bool {
 	return len(rest) > 0 && !slices.ContainsFunc(rest, func(key *model.Attribute) bool { return !slices.Contains(fixed, key) })
 }
 
-func needsTable(e *expr.Expr) bool { return e.Any(func(e *expr.Expr) bool { return e.Sub != nil }) }
+// needsTable reports whether e reads other rows than its own.
+func needsTable(e *expr.Expr) bool {
+	return e.HasWindow() || e.Any(func(e *expr.Expr) bool { return e.Sub != nil })
+}

@@ -22,6 +22,8 @@ type block struct {
 	groupBy []*frag
 	having  []*frag
 
+	windowed bool // a column has a window function, whose rows a further condition or join would change
+
 	order []sortKey
 	tail  []*frag // ORDER BY and LIMIT, once the block has a limit or is the statement
 
@@ -87,7 +89,10 @@ type sortKey struct {
 }
 
 // closed reports whether a join or a subquery must leave the block as it is.
-func (b *block) closed() bool { return b.grouped || b.tail != nil }
+func (b *block) closed() bool { return b.summarizes() || b.tail != nil }
+
+// summarizes reports whether a column may be computed from several rows, and so cannot move into a subquery.
+func (b *block) summarizes() bool { return b.grouped || b.windowed }
 
 // computed names the attributes that are not plain.
 func (b *block) computed() (names []string) {
@@ -122,14 +127,21 @@ func (b *block) group(f *frag) {
 	})
 }
 
-// sort writes the ORDER BY. A constant is left out, since MySQL would take a number for a column's position.
-func (b *block) sort() {
+// sortTerms leaves out a constant, since MySQL would take a number for a column's position.
+func sortTerms(order []sortKey) []*frag {
 	var terms []*frag
-	for _, key := range b.order {
-		if f := key.get(); f.varies {
+	for _, key := range order {
+		f := key.get()
+		if f.varies {
 			terms = append(terms, fill(key.template, f))
 		}
 	}
+	return terms
+}
+
+// sort writes the ORDER BY.
+func (b *block) sort() {
+	terms := sortTerms(b.order)
 	b.tail = []*frag{}
 	if len(terms) > 0 {
 		b.tail = append(b.tail, text(" ORDER BY "), joined(terms, ", "))

@@ -28,6 +28,13 @@ type Dialect interface {
 	// Settings makes a statement independent of a session that is not ours, and of the server's known faults.
 	Settings(statement string, hazards ...Hazard) string
 
+	// Lacks is nil where the server has a feature, and otherwise names the version that is needed.
+	Lacks(f Feature) error
+	// Correlates says how the first rows of each group can be searched for.
+	Correlates() Correlation
+	// LocksRows says that a SELECT takes FOR UPDATE. Otherwise a transaction that writes has the whole database to itself.
+	LocksRows() bool
+
 	// Template writes the operation of e, or is empty where the standard form serves. The only literal that it sees is NULL.
 	Template(e *expr.Expr) string
 	// Param gives a placeholder or NULL its type.
@@ -58,6 +65,15 @@ type Dialect interface {
 	// Each of the samples is empty, or the place of a NULL that has the type of the stored column which is searched.
 	Unpack(in *expr.Expr, samples []string) string
 }
+
+// Feature is SQL that some version of an engine does not have.
+type Feature uint8
+
+// The features.
+const (
+	Windows    Feature = iota
+	Impatience         // SKIP LOCKED and NOWAIT
+)
 
 // Same is the template that changes nothing.
 const Same = "{0}"
@@ -149,11 +165,13 @@ func Standard(e *expr.Expr) string {
 		return "MAX({0})"
 	case expr.OpCount:
 		if len(e.Args) == 0 {
-			return "COUNT(*)"
+			return "COUNT(*)" + Over(e)
 		}
+	case expr.OpLag, expr.OpLead:
+		return shiftTemplate(e)
 	default:
 	}
-	return strings.ToUpper(string(e.Op)) + "(" + Distinct(e) + Args(0, len(e.Args), ", ") + ")"
+	return strings.ToUpper(string(e.Op)) + "(" + Distinct(e) + Args(0, len(e.Args), ", ") + ")" + Over(e)
 }
 
 func caseTemplate(e *expr.Expr) string {

@@ -78,6 +78,8 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 		b := s.correlated(e.Sub, s.open(e.Sub.From.(*algebra.Node)))
 		b.selected = []*frag{b.columns[e.Sub.Select].get()}
 		return b.subquery()
+	case expr.OpWindow:
+		return s.window(e)
 	case expr.OpEq, expr.OpNe, expr.OpSame:
 		return s.compare(e, s.compile(e.Args[0]), s.compile(e.Args[1]))
 	case expr.OpLike:

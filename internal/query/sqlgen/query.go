@@ -30,6 +30,9 @@ func (c *compiler) fail(err error) {
 	}
 }
 
+// need fails the statement on a server that lacks a feature.
+func (c *compiler) need(f Feature) { c.fail(c.Dialect.Lacks(f)) }
+
 func (c *compiler) newAlias() string {
 	c.tables++
 	return "t" + strconv.Itoa(c.tables)
@@ -57,6 +60,9 @@ func (c *compiler) query(n *algebra.Node) *block {
 	case algebra.OpUnion:
 		return c.union(n)
 	case algebra.OpTop:
+		if len(n.Per) > 0 && (n.Limit != nil || n.Offset != nil) {
+			return c.topPer(n)
+		}
 		return c.top(n)
 	}
 	// Only a fault of ours comes here: the linter finds an operator that has no case.
@@ -137,7 +143,7 @@ func (c *compiler) wrap(inner *block) *block {
 	return outer
 }
 
-// needsRows reports whether the SQL of e may have a subquery, in which an aggregate would count other rows.
+// needsRows reports whether the SQL of e may have a subquery, in which an aggregate or a window would see other rows.
 func needsRows(e *expr.Expr) bool {
 	return e.Any(func(e *expr.Expr) bool {
 		return e.Sub != nil || e.Op == expr.OpIn || e.Op == expr.OpCustom || e.Op == expr.OpMod && e.Type.Kind == value.Float
@@ -148,7 +154,7 @@ func needsRows(e *expr.Expr) bool {
 // since MariaDB cannot find a column there if another table's has the same name.
 func (c *compiler) restrict(n *algebra.Node) *block {
 	b := c.query(n.Left)
-	if b.tail != nil {
+	if b.tail != nil || b.windowed {
 		b = c.wrap(b)
 	}
 	var early, late []*expr.Expr
@@ -186,9 +192,11 @@ func (c *compiler) where(b *block, n *algebra.Node, terms []*expr.Expr) {
 
 func (c *compiler) project(n *algebra.Node) *block {
 	b := c.query(n.Left)
-	if b.grouped && slices.ContainsFunc(n.Exprs, needsRows) {
+	windows := slices.ContainsFunc(n.Exprs, (*expr.Expr).HasWindow)
+	if windows && b.closed() || b.summarizes() && slices.ContainsFunc(n.Exprs, needsRows) {
 		b = c.wrap(b)
 	}
+	b.windowed = b.windowed || windows
 	exprs, rows := c.joinLookups(b, b.columns, n.Exprs...)
 	b.columns = make(scope, len(n.Heading))
 	for i, a := range n.Heading {
@@ -347,21 +355,41 @@ func (c *compiler) union(n *algebra.Node) *block {
 
 var everyRow = text(strconv.FormatInt(math.MaxInt64, 10))
 
+// sortBy gives a block an order. A nil one leaves it as it is.
+func (c *compiler) sortBy(b *block, order []expr.Order) {
+	if order == nil {
+		return
+	}
+	keys, rows := c.joinLookups(b, b.columns, expr.SortedBy(order)...)
+	order = slices.Clone(order)
+	for i := range order {
+		order[i].By = keys[i]
+	}
+	b.order = rows.sortKeys(order)
+}
+
+func (s *rowScope) sortKeys(order []expr.Order) []sortKey {
+	keys := make([]sortKey, len(order))
+	for i, o := range order {
+		keys[i] = sortKey{s.column(o.By), s.Dialect.Sort(o.By, o.Desc)}
+	}
+	return keys
+}
+
 func (c *compiler) top(n *algebra.Node) *block {
 	b := c.query(n.Left)
-	if b.tail != nil || b.grouped && slices.ContainsFunc(n.Order, func(o expr.Order) bool { return needsRows(o.By) }) {
+	if b.tail != nil || b.summarizes() && slices.ContainsFunc(expr.SortedBy(n.Order), needsRows) {
 		b = c.wrap(b)
 	}
-	if n.Order != nil {
-		keys, rows := c.joinLookups(b, b.columns, expr.SortedBy(n.Order)...)
-		b.order = nil
-		for i, o := range n.Order {
-			b.order = append(b.order, sortKey{rows.column(keys[i]), c.Dialect.Sort(o.By, o.Desc)})
-		}
+	c.sortBy(b, n.Order)
+	if n.Limit != nil || n.Offset != nil {
+		c.limit(b, n)
 	}
-	if n.Limit == nil && n.Offset == nil {
-		return b
-	}
+	return b
+}
+
+// limit ends a block with its order, and the limit and the offset of n.
+func (c *compiler) limit(b *block, n *algebra.Node) {
 	b.sort()
 	limit := everyRow
 	if n.Limit != nil {
@@ -371,5 +399,4 @@ func (c *compiler) top(n *algebra.Node) *block {
 	if n.Offset != nil && n.Offset.Value != value.OfInt(0) {
 		b.tail = append(b.tail, text(" OFFSET "), c.rowCount(n.Offset, "offset"))
 	}
-	return b
 }

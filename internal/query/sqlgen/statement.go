@@ -20,6 +20,8 @@ type Target struct {
 	Dialect Dialect
 	// Database gives the name that a schema has on the server.
 	Database func(t *model.Table) string
+	// Lock is that of a Select.
+	Lock Lock
 }
 
 // Statement is compiled SQL. Goroutines may share it.
@@ -50,8 +52,12 @@ func (s *Statement) Args(values Values) ([]any, error) {
 // Select compiles a query for some of its attributes. Unless atMost is 0, no more rows than that are needed.
 func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*Statement, error) {
 	return t.statement(columns, func(c *compiler) *frag {
-		if c.root = q; atMost == 0 {
+		c.root = q
+		if atMost == 0 {
 			c.whole = unprojected(q)
+		}
+		if t.Lock != NoLock {
+			c.locked = baseOf(q)
 		}
 		b := c.query(q)
 		c.choose(b, columns, c.Dialect.Output)
@@ -61,9 +67,13 @@ func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*S
 			c.choose(b, columns, c.Dialect.Output)
 		}
 		if b.tail == nil {
-			if b.sort(); atMost > 0 {
+			b.sort()
+			if atMost > 0 {
 				b.tail = append(b.tail, text(fmt.Sprintf(" LIMIT %d", atMost)))
 			}
+		}
+		if t.Lock != NoLock {
+			c.lock(b)
 		}
 		return &frag{block: b}
 	})

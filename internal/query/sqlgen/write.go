@@ -81,14 +81,6 @@ func (t Target) Pick(table *model.Table, cond *expr.Expr, stored []Stored, exprs
 	})
 }
 
-// baseOf returns the table that q restricts, sorts or projects.
-func baseOf(q *algebra.Node) *algebra.Node {
-	for q.Op != algebra.OpTable {
-		q = q.Left
-	}
-	return q
-}
-
 // Copied is a column of an insert from a query.
 type Copied struct {
 	Name     string

@@ -13,8 +13,9 @@ var errZero = errors.New("it holds a zero value of a dj type, which is not a que
 
 // binder turns numbered terms into checked trees. One binder serves one statement.
 type binder struct {
-	strict bool // for a write: a mapping may not ignore a key
-	marks  int  // how many attributes optional has added, so that each has a name of its own
+	strict bool  // for a write: a mapping may not ignore a key
+	lock   *term // the one opLock that the statement may have
+	marks  int   // how many attributes optional has added, so that each has a name of its own
 }
 
 // bound is a checked query and the form of its Go row. Every attribute that shape names is in the heading of node.
@@ -54,6 +55,13 @@ func (b *binder) apply(t *term, q bound) (bound, error) {
 		return q.narrowed(b.orderBy(q, t.rest))
 	case opLimit:
 		return q.narrowed(b.limit(q, t.rest))
+	case opTopPer:
+		return q.narrowed(b.topPer(q, t.rest[0], t.rest[1:]))
+	case opLock:
+		if t != b.lock {
+			return bound{}, errInnerLock
+		}
+		return q, nil
 	case opDerive:
 		return b.derive(t, q)
 	case opProject:
@@ -78,11 +86,16 @@ func (q bound) narrowed(node *algebra.Node, err error) (bound, error) {
 
 // where joins conditions with AND. One that may end in a Top must see just the rows that those before it have left.
 func (b *binder) where(q bound, conditions []Ref) (*algebra.Node, error) {
+	given := q
 	var pending []*expr.Expr
 	for _, c := range conditions {
 		mayLimit := c.t != nil && c.t.op == opText && c.t.more.restrict != nil
 		if !mayLimit {
-			pending = append(pending, b.on(q).expr(c))
+			e := b.on(given).expr(c)
+			if q.node != given.node { // a window sees the rows that Where was given
+				e = algebra.Anchored(given.node, e)
+			}
+			pending = append(pending, e)
 			continue
 		}
 		before, err := algebra.Restrict(q.node, expr.And(pending...))

@@ -59,6 +59,8 @@ func (s scope) expr(r Ref) *expr.Expr {
 		return s.mapping(t)
 	case opText:
 		return s.textCondition(t)
+	case opCalc:
+		return s.calc(t)
 	case OpAnd:
 		return expr.And(s.exprs(flattened(t))...)
 	case OpOr:
@@ -71,6 +73,8 @@ func (s scope) expr(r Ref) *expr.Expr {
 		return s.lifted(t)
 	case OpVia, OpNullVia:
 		return s.via(t)
+	case OpRowNumber, OpRank, OpDenseRank, OpLag, OpLead, OpOver, OpRunning:
+		return s.window(t)
 	case OpNotNull:
 		return notNull(s.expr(t.first))
 	case opAggregate:
@@ -151,7 +155,8 @@ func (s scope) lifted(t *term) *expr.Expr {
 	if side == nil {
 		return &expr.Expr{Err: errForeignRow}
 	}
-	e := side.lift(s.on(side.bound).expr(t.first), s.heading)
+	own := algebra.Anchored(side.node, s.on(side.bound).expr(t.first))
+	e := side.lift(own, s.heading)
 	if t.op != OpOptional {
 		return e
 	}
@@ -169,11 +174,17 @@ func notNull(e *expr.Expr) *expr.Expr {
 func (s scope) order(keys []Ref) []expr.Order {
 	order := make([]expr.Order, len(keys))
 	for i, key := range keys {
-		if key.t == nil {
-			order[i].By = &expr.Expr{Err: errZero}
-			continue
-		}
-		order[i] = expr.Order{By: s.expr(key.t.first), Desc: key.t.op == OpDesc}
+		order[i] = s.sortKey(key)
 	}
 	return order
+}
+
+func (s scope) sortKey(key Ref) expr.Order {
+	switch {
+	case key.t == nil:
+		return expr.Order{By: &expr.Expr{Err: errZero}}
+	case key.t.op != OpAsc && key.t.op != OpDesc:
+		return expr.Order{By: &expr.Expr{Err: errPer}}
+	}
+	return expr.Order{By: s.expr(key.t.first), Desc: key.t.op == OpDesc}
 }

@@ -59,15 +59,18 @@ func (w *walker) walk(r Ref) Ref {
 		w.number(t.more.id)
 		return r
 	}
-	w.key = append(w.key, byte(t.operator), byte(t.aggregate))
+	w.key = append(w.key, byte(t.operator), byte(t.aggregate), byte(t.lock))
 	w.text(t.name)
-	if t.op != opGroup && t.op != opAggr {
-		return w.parts(t)
-	}
 	outer := w.grouped
-	w.grouped = t.first
-	if t.op == opAggr {
+	switch t.op {
+	case opGroup:
+		w.grouped = t.first
+	case opAggr:
 		w.grouped = t.rest[0]
+	case OpOver, OpRunning: // its rows are not known until it is bound
+		w.grouped = Ref{}
+	default:
+		return w.parts(t)
 	}
 	r = w.parts(t)
 	w.grouped = outer
@@ -81,7 +84,7 @@ func contains(query, narrowed Ref) bool {
 		if t == query.t {
 			return true
 		}
-		if t.op != opWhere && t.op != opExcept && t.op != opOrderBy && t.op != opLimit {
+		if t.op != opWhere && t.op != opExcept && t.op != opOrderBy && t.op != opLimit && t.op != opTopPer {
 			break
 		}
 	}

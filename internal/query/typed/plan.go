@@ -40,6 +40,8 @@ type Request struct {
 type Plan struct {
 	*sqlgen.Statement
 	Row *rowmap.Row
+
+	locks bool
 }
 
 // Prepare returns the plan of a request, and the arguments of its statement.
@@ -85,6 +87,7 @@ type Bound struct {
 	Node   *algebra.Node
 	Exprs  []*expr.Expr // on the rows of Node
 	Values sqlgen.Values
+	Lock   sqlgen.Lock
 
 	shape *shape
 }
@@ -100,12 +103,16 @@ func Bind(query Ref, forWrite bool, exprs ...Ref) (Bound, error) {
 	if w.terms > expr.MaxSize {
 		return Bound{}, errTooManyCalls
 	}
-	b := &binder{strict: forWrite}
+	b := &binder{strict: forWrite, lock: outermostLock(query)}
 	q, err := b.query(query)
 	if err != nil {
 		return Bound{}, err
 	}
-	result := Bound{q.node, b.on(q).exprs(numbered), w.values, q.shape}
+	result := Bound{Node: q.node, Exprs: b.on(q).exprs(numbered), Values: w.values, shape: q.shape}
+	if b.lock != nil {
+		result.Lock = b.lock.lock
+	}
+	err = result.checkLock(forWrite)
 	for _, e := range result.Exprs {
 		err = errors.Join(err, e.Err)
 	}
@@ -125,11 +132,15 @@ func compile(target sqlgen.Target, r Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	if q.Lock != sqlgen.NoLock && (r.Mode == Count || r.Mode == Any) {
+		return nil, errUnusedLock
+	}
+	target.Lock = q.Lock
 	statement, err := r.Mode.statement(target, q.Node, row.Columns)
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{statement, row}, nil
+	return &Plan{statement, row, q.Lock != sqlgen.NoLock}, nil
 }
 
 // layOut says which columns a request needs, and where each goes in its Go type.
@@ -180,7 +191,7 @@ func (q *Bound) column(t reflect.Type, whole rowmap.Part) error {
 		q.Node = computed
 	}
 	whole.Add(q.Node.Heading[q.Node.Heading.Index(name)], field)
-	return nil
+	return q.checkLock(false)
 }
 
 // planKey is all that a plan depends on.

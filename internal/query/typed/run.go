@@ -12,7 +12,7 @@ import (
 
 // Read runs a request, and scans each row into the zero value that next points to.
 func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr) error {
-	plan, args, err := Prepare(db, r)
+	plan, args, err := prepareToRun(db, r)
 	if err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row
 
 // Open runs a request for a caller that may do anything between its rows.
 func Open(ctx context.Context, db *engine.DB, r Request) (*Plan, *engine.Rows, error) {
-	plan, args, err := Prepare(db, r)
+	plan, args, err := prepareToRun(db, r)
 	if err != nil {
 		return nil, nil, err
 	}

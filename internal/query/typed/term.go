@@ -18,6 +18,7 @@ import (
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
@@ -46,6 +47,8 @@ const (
 	opExcept     // a query; conditions
 	opOrderBy    // a query; sort keys
 	opLimit      // a query; the limit, and any offset
+	opTopPer     // a query; the limit, and then keys
+	opLock       // a query
 	opProject    // a query; a list of bindings
 	opGroup      // a query; two lists of bindings: what it groups by, and the aggregates
 	OpJoin       // a query; another, and a link
@@ -65,6 +68,7 @@ const (
 	opKeys                   // a link or none, in a list of keys
 	opMapping
 	opText  // none; parameters
+	opCalc  // the same
 	opParam // the value of a parameter of a text
 	opParamList
 	opComplex
@@ -82,8 +86,19 @@ const (
 	OpLeft // an expression or a link, on that side of a pair
 	OpRight
 	OpOptional
-	OpVia     // a link; an expression, and the parents of a KeyLink
+	OpVia     // a link; the parents of a KeyLink or none, and an expression
 	OpNullVia // the same
+)
+
+// Window functions. The first operand of each is an opFrame.
+const (
+	OpRowNumber Op = iota + 80
+	OpRank
+	OpDenseRank
+	OpLag     // a frame; an expression, and the distance
+	OpLead    // the same
+	OpOver    // a frame; an aggregate
+	OpRunning // the same
 )
 
 // Links, sort keys and bindings.
@@ -94,6 +109,9 @@ const (
 	opAnyNamesakes
 	OpAsc
 	OpDesc
+	opPer // a link; the parents of a KeyLink or none
+	OpPerValue
+	opFrame // none; keys
 	opInto
 	opRename
 	opBindings // none; bindings
@@ -102,12 +120,13 @@ const (
 // term is one recorded call. It never changes once it is returned, so queries and goroutines share it.
 //
 // All that binding reads of a term must be in its key, or else plans would be confused. The key has op, operator,
-// aggregate, name, more.id, more.offset, the types of its values, and the keys of its operands: see walker.
+// aggregate, lock, name, more.id, more.offset, the types of its values, and the keys of its operands: see walker.
 type term struct {
 	op        Op
-	operator  Operator  // of an opApply or opCompare
-	aggregate Aggregate // of an opAggregate
-	slot      int32     // of the first value, in the numbered copy that is bound
+	operator  Operator    // of an opApply or opCompare
+	aggregate Aggregate   // of an opAggregate
+	lock      sqlgen.Lock // of an opLock
+	slot      int32       // of the first value, in the numbered copy that is bound
 	name      string
 	first     Ref // apart from rest, so that a term with one operand takes one allocation
 	rest      []Ref
@@ -125,14 +144,14 @@ type more struct {
 	offset uintptr
 	values []value.Value // the rows of a list
 	types  []model.Type  // of a list's columns
-	parent Ref           // of a KeyLink; only Via reads it, and makes it an operand of its own
+	parent Ref           // of a KeyLink; a term that reads it makes it an operand of its own
 	err    error
 
 	// A term has at most one of these, and its name stands for it in the key.
-	call      func(name string, args ...*expr.Expr) *expr.Expr
-	condition func(algebra.Scope) (*expr.Expr, error)
-	restrict  func(algebra.Scope) (*algebra.Node, error)
-	derive    func(algebra.Scope) (*algebra.Node, error)
+	call       func(name string, args ...*expr.Expr) *expr.Expr
+	expression func(algebra.Scope) (*expr.Expr, error)
+	restrict   func(algebra.Scope) (*algebra.Node, error)
+	derive     func(algebra.Scope) (*algebra.Node, error)
 }
 
 // args lists the operands. A zero Ref among them is an error when the term is bound.

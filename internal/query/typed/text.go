@@ -46,10 +46,30 @@ func Text[E ~textError, P errorOf[E]](language string, parse Parser, text string
 	})
 }
 
+// Calc records an expression in a language, whose values are read into a Go type.
+func Calc[E ~textError, P errorOf[E]](language string, parse Parser, text string, params []Ref, t reflect.Type) Ref {
+	kind := rowmap.ScalarOf(t).Kind()
+	if kind == value.Null {
+		return Invalid(fmt.Errorf("no attribute has the Go type %s: give Calc the plain type of the value", t))
+	}
+	return Expression(language+" "+kind.String()+"\x00"+text, params, func(scope algebra.Scope) (*expr.Expr, error) {
+		e, err := parse(text, scope)
+		if err != nil {
+			return nil, Placed[E, P](text, err)
+		}
+		return expr.Expect(e, kind), nil
+	})
+}
+
+// Expression is Condition for a value of any type, which may have window functions.
+func Expression(key string, params []Ref, build func(algebra.Scope) (*expr.Expr, error)) Ref {
+	return Ref{&term{op: opCalc, name: key, rest: params, more: &more{expression: build}}}
+}
+
 // Condition records a condition that build makes for the query at hand. Plans are
 // cached by key, so the key must determine all that build does, but for the values of params.
 func Condition(key string, params []Ref, build func(algebra.Scope) (*expr.Expr, error)) Ref {
-	return Ref{&term{op: opText, name: key, rest: params, more: &more{condition: build}}}
+	return Ref{&term{op: opText, name: key, rest: params, more: &more{expression: build}}}
 }
 
 // Restriction is Condition for what gives the restricted query itself, which may have an order and a limit.
@@ -154,9 +174,22 @@ func (s scope) textCondition(t *term) *expr.Expr {
 		}
 		return algebra.Subset(s.node, subset)
 	}
-	e, err := t.more.condition(s.textWith(t.rest))
+	e, err := t.more.expression(s.textWith(t.rest))
 	if err != nil {
 		return &expr.Expr{Err: err}
 	}
 	return expr.Condition(e)
+}
+
+func (s scope) calc(t *term) *expr.Expr {
+	if s.node == nil {
+		return &expr.Expr{Err: errForeignRow}
+	}
+	text := s.textWith(t.rest)
+	text.Windows = true
+	e, err := t.more.expression(text)
+	if err != nil {
+		return &expr.Expr{Err: err}
+	}
+	return e
 }

@@ -8,29 +8,31 @@ import (
 )
 
 // Via records OpVia or OpNullVia: an expression on the row that a link leads to.
-func Via(op Op, link, e Ref) Ref {
-	if link.t != nil && link.t.op == opKeyLink {
-		return New(op, link, e, link.t.more.parent)
+func Via(op Op, link, e Ref) Ref { return New(op, link, parentsOf(link), e) }
+
+// parentsOf returns the query that a KeyLink was made with, and the zero Ref for any other link.
+func parentsOf(link Ref) Ref {
+	if link.t == nil || link.t.op != opKeyLink {
+		return Ref{}
 	}
-	return New(op, link, e)
+	return link.t.more.parent
 }
 
 func (s scope) via(t *term) *expr.Expr {
-	parent, rows, err := s.parentOf(t)
+	parent, rows, err := s.parentOf(t.first, t.rest[0])
 	switch {
 	case err != nil:
 		return &expr.Expr{Err: err}
 	case t.op == OpVia && !parent.Certain():
 		return expr.Errorf("a row may have no parent along this link, so the value may be NULL: use dj.NullVia")
 	}
-	return parent.Read(s.on(rows).expr(t.rest[0]))
+	return parent.Read(s.on(rows).expr(t.rest[1]))
 }
 
-// parentOf returns where the link of a Via leads, and the rows there as its expression knows them.
-func (s scope) parentOf(via *term) (algebra.Parent, bound, error) {
-	link := via.first
+// parentOf returns where a link leads, and the rows there as an expression knows them.
+func (s scope) parentOf(link, parents Ref) (algebra.Parent, bound, error) {
 	if link.t != nil && link.t.op == opKeyLink {
-		rows, err := s.query(via.rest[1])
+		rows, err := s.query(parents)
 		if err != nil {
 			return algebra.Parent{}, bound{}, err
 		}

@@ -120,6 +120,9 @@ func checkAssignments(table *model.Table, bound Bound, assignments []Assignment)
 			if checked[i].Expr.HasAggregate() {
 				return nil, fmt.Errorf("%s: an aggregate function belongs in an aggregation", t.name)
 			}
+			if checked[i].Expr.HasWindow() {
+				return nil, fmt.Errorf("%s: an update cannot have a window function: project it, and read that with dj.NullVia", t.name)
+			}
 		}
 	}
 	return checked, nil

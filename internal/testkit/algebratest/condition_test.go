@@ -1,7 +1,6 @@
 package algebratest
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -93,64 +92,89 @@ func byKey(h heading, descending bool) []sortKey {
 	return each(h.key(), func(a attribute) sortKey { return sortKey{column(a), descending} })
 }
 
-// top keeps the order that its operand has where inherit is set, and all rows where limit is negative.
-func top(text string, limit, offset int, order []sortKey, inherit bool) condition {
+func (k sortKey) spelling() string {
+	if k.descending {
+		return k.text + " DESC"
+	}
+	return k.text
+}
+
+func inOrder(keys []sortKey) func(x, y row) int {
+	return func(x, y row) int {
+		for _, k := range keys {
+			c := k.typ.rank(k.eval(scope{row: x}), k.eval(scope{row: y}))
+			if c != 0 && k.descending {
+				return -c
+			}
+			if c != 0 {
+				return c
+			}
+		}
+		return 0
+	}
+}
+
+// top is the arguments of Top. It keeps all rows where limit is negative, and the order that its operand has where inherit is set.
+type top struct {
+	limit, offset int
+	per           []term
+	order         []sortKey
+	inherit       bool
+}
+
+func (t top) condition(text string) condition {
 	return condition{text: text, apply: func(a relation) (relation, error) {
-		if !inherit || !a.ordered {
-			keys := slices.Concat(order, byKey(a.heading, false))
-			a.rows = slices.SortedFunc(slices.Values(a.rows), func(x, y row) int {
-				return cmp.Or(append(each(keys, func(k sortKey) int {
-					c := k.typ.rank(k.eval(scope{row: x}), k.eval(scope{row: y}))
-					if k.descending {
-						return -c
-					}
-					return c
-				}), 0)...)
-			})
+		if !t.inherit || !a.ordered {
+			groups := each(t.per, func(e term) sortKey { return sortKey{term: e} })
+			a.rows = slices.SortedFunc(slices.Values(a.rows), inOrder(slices.Concat(groups, t.order, byKey(a.heading, false))))
 		}
-		a.rows, a.ordered = a.rows[min(offset, len(a.rows)):], true
-		if limit >= 0 {
-			a.rows = a.rows[:min(limit, len(a.rows))]
-		}
-		return a, nil
+		a.ordered = true
+		seen := map[string]int{}
+		return a.where(func(r row) bool {
+			group := values(t.per, r)
+			seen[group]++
+			return seen[group] > t.offset && (t.limit < 0 || seen[group] <= t.offset+t.limit)
+		}), nil
 	}}
 }
 
-func (g *generator) top(a relation) condition {
-	limit, offset := g.below(len(a.rows)+2), 0
+func (g *generator) top(a relation, grouped bool) condition {
+	if len(usable(a.heading)) == 0 || g.chance(5) {
+		return top{limit: 1}.condition("dj.Top()")
+	}
+	t, per := top{limit: g.below(len(a.rows) + 2)}, ""
+	if grouped {
+		t.limit, t.per = pick(g.dice, []int{0, 1, 1, 1, 2, 3}), times(1+g.below(2), func() term { return g.key(a) })
+		if key := usable(a.heading.key()); len(key) > 1 && g.chance(60) { // as for the children of each parent
+			t.per = each(key[:max(1, len(key)-1-g.below(4)/3)], column)
+		}
+		per = ", per=[" + strings.Join(each(t.per, func(e term) string { return strconv.Quote(e.text) }), ", ") + "]"
+	}
 	if g.chance(30) {
-		offset = g.below(3)
+		t.offset = g.below(3)
 	}
-	count := strconv.Itoa(limit)
+	count := strconv.Itoa(t.limit)
 	if g.chance(15) {
-		limit, count = -1, "None"
+		t.limit, count = -1, "None"
 	}
-	spell := func(order string) string { return fmt.Sprintf("Top(%s, %s, offset=%d)", count, order, offset) }
-	attributes := usable(a.heading)
+	var order string
 	switch n := g.below(20); {
-	case n == 0 || len(attributes) == 0:
-		return top("dj.Top()", 1, 0, nil, false)
+	case n == 0:
+		order = "'KEY'"
 	case n == 1:
-		return top(spell("'KEY'"), limit, offset, nil, false)
-	case n == 2:
-		return top(spell("'KEY DESC'"), limit, offset, byKey(a.heading, true), false)
-	case n == 3 || n < 9 && a.ordered:
-		return top(spell("None"), limit, offset, nil, true)
+		order, t.order = "'KEY DESC'", byKey(a.heading, true)
+	case n == 2 || n < 8 && a.ordered:
+		order, t.inherit = "None", true
+	default:
+		t.order = times(1+g.below(2), func() sortKey { return sortKey{g.key(a), g.chance(50)} })
+		order = "[" + strings.Join(each(t.order, func(k sortKey) string {
+			if !k.descending && g.chance(50) {
+				return strconv.Quote(k.text + " ASC")
+			}
+			return strconv.Quote(k.spelling())
+		}), ", ") + "]"
 	}
-	var order []sortKey
-	var texts []string
-	for range 1 + g.below(2) {
-		k := sortKey{column(pick(g.dice, attributes)), g.chance(50)}
-		if e := g.scalar(a, 1); g.chance(20) && !e.typ.rough && !e.constant {
-			k.term = e
-		}
-		suffix := pick(g.dice, []string{"", " ASC"})
-		if k.descending {
-			suffix = " DESC"
-		}
-		order, texts = append(order, k), append(texts, strconv.Quote(k.text+suffix))
-	}
-	return top(spell("["+strings.Join(texts, ", ")+"]"), limit, offset, order, false)
+	return t.condition(fmt.Sprintf("Top(%s, %s, offset=%d%s)", count, order, t.offset, per))
 }
 
 func (g *generator) mapping(a relation, h heading) condition {
@@ -202,7 +226,7 @@ func (g *generator) condition(a relation, depth, nesting int) condition {
 	case n < 69:
 		return refused(`"absent = 1"`)
 	case n < 75:
-		return g.top(a)
+		return g.top(a, g.windows && g.chance(30))
 	}
 	return matching(g.partner(a, depth, true, func(*tree) bool { return true }), true)
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/internal/query/algebra"
+	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/labtest"
 )
@@ -42,9 +43,9 @@ type trial struct {
 
 func (c trial) GoString() string { return c.whole.text }
 
-func trials(w world) *rapid.Generator[trial] {
+func trials(w world, windows bool) *rapid.Generator[trial] {
 	return rapid.Custom(func(t *rapid.T) trial {
-		g := newGenerator(dice{t}, w)
+		g := newGenerator(dice{t}, w, windows)
 		whole := g.tree(pick(g.dice, []int{1, 2, 3, 3, 4, 4, maxDepth, maxDepth, maxDepth}), g.chance(35))
 		if whole.err != nil {
 			return trial{whole: whole}
@@ -56,7 +57,7 @@ func trials(w world) *rapid.Generator[trial] {
 
 func TestQueriesAgreeWithNaiveEvaluator(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
-		seen := census{}
+		seen := &census{counts: map[string]int{}}
 		for seed := *first; seed < *first+*worlds; seed++ {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) { explore(t, dbtest.New(t, e.Name), seed, seen) })
 		}
@@ -64,7 +65,7 @@ func TestQueriesAgreeWithNaiveEvaluator(t *testing.T) {
 	})
 }
 
-func explore(t *testing.T, e dbtest.Engine, seed int, seen census) {
+func explore(t *testing.T, e dbtest.Engine, seed int, seen *census) {
 	// rapid takes its settings from flags alone. It need not shrink, since blame finds the operand at fault.
 	for name, setting := range map[string]string{
 		"seed": strconv.Itoa(seed << 24), "checks": strconv.Itoa(*queries), "nofailfile": "true", "shrinktime": "0s",
@@ -80,7 +81,8 @@ func explore(t *testing.T, e dbtest.Engine, seed int, seen census) {
 	}()
 	s := subject{t, labtest.New(t, e, w.schema())}
 	s.load(w)
-	generate := trials(w)
+	seen.windows = s.DB.Dialect().Lacks(sqlgen.Windows) == nil
+	generate := trials(w, seen.windows)
 	rapid.Check(t, func(t *rapid.T) {
 		c := generate.Draw(t, "query")
 		seen.add(c.whole)
@@ -295,9 +297,13 @@ func (t typ) agree(a, b cell) bool {
 }
 
 // census counts what the generator reached, so that it cannot decay into trivial queries unseen.
-type census map[string]int
+type census struct {
+	counts  map[string]int
+	windows bool // the server has them
+}
 
-func (c census) add(t *tree) {
+func (seen *census) add(t *tree) {
+	c := seen.counts
 	c["all"]++
 	switch {
 	case t.err != nil:
@@ -314,7 +320,8 @@ func (c census) add(t *tree) {
 	}
 }
 
-func (c census) check(t *testing.T) {
+func (seen *census) check(t *testing.T) {
+	c := seen.counts
 	for _, name := range slices.Sorted(maps.Keys(c)) {
 		t.Logf("%6d %s", c[name], name)
 	}
@@ -324,6 +331,9 @@ func (c census) check(t *testing.T) {
 	least := map[string]int{"refused": 3, "empty": 1, fmt.Sprintf("rows at depth %d", maxDepth): 20}
 	for operator := range strings.SplitSeq("restrict,exclude,restrict by name,Top,proj,join,extend,aggr,aggr of matches,union,U,U.aggr", ",") {
 		least["rows through "+operator] = 4
+	}
+	if seen.windows {
+		least["rows through Top per"], least["rows through window"] = 4, 4
 	}
 	for name, percent := range least {
 		if c[name]*100 < percent*c["all"] {

@@ -45,12 +45,13 @@ func (t *tree) walk(visit func(*tree)) {
 
 type generator struct {
 	dice
-	tables []*tree
-	made   []*tree // a tree that meets its own operands again has many homologous namesakes
+	windows bool // the server has them
+	tables  []*tree
+	made    []*tree // a tree that meets its own operands again has many homologous namesakes
 }
 
-func newGenerator(d dice, w world) *generator {
-	return &generator{dice: d, tables: each(w, func(t *table) *tree { return grow("table", t.name).answer(t.relation, nil) })}
+func newGenerator(d dice, w world, windows bool) *generator {
+	return &generator{dice: d, windows: windows, tables: each(w, func(t *table) *tree { return grow("table", t.name).answer(t.relation, nil) })}
 }
 
 // tree makes a valid query, unless mayFail is set and its last operator happens to be refused.
@@ -135,8 +136,16 @@ func exclude(a *tree, c condition) *tree {
 }
 
 func (g *generator) operator(a *tree, depth int) *tree {
-	switch n := g.below(100); {
-	case n < 15:
+	switch n := g.below(112); {
+	case n >= 106 && g.windows:
+		t := restrict(a, g.top(a.relation, true))
+		t.operator = "Top per"
+		return t
+	case n >= 100 && g.windows:
+		t := projected(a, g.projection(a.relation, func() term { return g.window(a.relation) }, 1+g.below(2)))
+		t.operator = "window"
+		return t
+	case n < 15 || n >= 100:
 		return restrict(a, g.condition(a.relation, depth, 2))
 	case n < 19 && depth > 0:
 		return exclude(a, matching(g.slice(a.relation, depth), true))
@@ -146,7 +155,7 @@ func (g *generator) operator(a *tree, depth int) *tree {
 		b := g.partner(a.relation, depth, false, g.related(a))
 		return grow("restrict by name", a.text+".restrict("+b.text+", semantic_check=False)", a, b).answer(matching(b, false).apply(a.relation))
 	case n < 37:
-		t := restrict(a, g.top(a.relation))
+		t := restrict(a, g.top(a.relation, false))
 		t.operator = "Top"
 		return t
 	case n < 50:

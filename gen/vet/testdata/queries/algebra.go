@@ -52,6 +52,37 @@ func parents() {
 	_ = dj.Via(trial.To.Subject, dj.NotNull(dj.Year(subject.BirthDate)))
 }
 
+func windows(n int, keys []dj.Order[behavior.SessionRow]) {
+	_ = dj.TopPer(session, n, dj.Per(session.To.Subject), dj.Desc(session.Started))
+	_ = dj.TopPer(session, 1, keys...)
+	_ = dj.TopPer(trial, 1, dj.PerValue(trial.LickTimes))              // want `cannot be grouped by lick_times`
+	_ = session.OrderBy(dj.Per(session.To.Subject))                    // want `belong in dj.TopPer`
+	_ = dj.Rank(dj.Per(trial.To.Session))                              // want `needs something to sort by`
+	_ = dj.Over(dj.Sum(trial.RT), dj.Asc(trial.TrialID))               // want `use dj.Running`
+	_ = dj.Over(dj.CountDistinct(trial.RT))                            // want `distinct values`
+	_ = dj.Lag(trial.RT, -1)                                           // want `number of rows`
+	_ = dj.Lag(dj.Lag(trial.RT, n), 1)                                 // want `holds an aggregate or another window`
+	_ = dj.Running(dj.CountRows(trial), dj.Per(trial.To.Session))
+}
+
+func calculations(params dj.Params) {
+	_ = dj.NotNull(dj.Calc[float64](trial, "trial_id * :scale", dj.Params{"scale": 2}))
+	_ = dj.Calc[int64](trial, "rt * :scale", params)
+	_ = dj.Calc[float64](trial, "rt - lag(rt) over (partition by subject_id, session_id)")
+	_ = dj.Calc[int64](trial, "trial_id / 2")            // want `type float64, which cannot be read as`
+	_ = dj.Calc[string](trial, "lower(note)")            // want `unknown attribute "note"`
+	_ = dj.NotNull(dj.Calc[float64](trial, "rt * 1000")) // want `can be NULL`
+}
+
+func locks(ctx context.Context, db *dj.DB) {
+	_ = dj.ForUpdate(session.OrderBy().Limit(1, 0), dj.SkipLocked)
+	_ = dj.ForUpdate(session, dj.SkipLocked, dj.NoWait)                         // want `takes either`
+	_ = dj.ForUpdate(dj.Join(trial, session, trial.To.Session))                 // want `rows of one table`
+	_ = dj.ForUpdate(session).Limit(1, 0).Where(dj.IsNull(session.Rig))         // want `put Limit last`
+	_ = dj.Within(trial.To.Session, dj.ForUpdate(session))                      // want `operand of another query`
+	_, _ = dj.Delete(ctx, db, dj.ForUpdate(session).Where(dj.IsNull(session.Rig))) // want `for fetching rows`
+}
+
 type speed struct {
 	Subject colony.SubjectID
 	MeanRT  dj.Null[float64]

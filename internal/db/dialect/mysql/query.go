@@ -66,12 +66,14 @@ func (d Dialect) Template(e *expr.Expr) string {
 		}
 	case expr.OpMin, expr.OpMax:
 		if e.Type.IsEnum() {
-			return string(e.Op) + "(CONCAT({0}))" // an index would answer in the order of the members
+			return string(e.Op) + "(CONCAT({0}))" + sqlgen.Over(e) // an index would answer in the order of the members
 		}
 	case expr.OpSum:
 		if e.Type.Kind == value.Float {
 			return sqlgen.Standard(e) + " + 0e0" // MariaDB would keep a -0, which its temporary indexes never find
 		}
+	case expr.OpRowNumber, expr.OpRank, expr.OpDenseRank:
+		return "CAST(" + sqlgen.Standard(e) + " AS SIGNED)" // MySQL's is unsigned, and could not be subtracted from
 	case expr.OpIntDiv:
 		return "{0} DIV " + sqlgen.Divisor(e)
 	case expr.OpFloor, expr.OpCeil:
@@ -209,6 +211,15 @@ func (d Dialect) Output(t model.Type) string {
 
 // Sort is a term of ORDER BY.
 func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Direction(desc) }
+
+// Lacks names the version that has a feature, if the server is older.
+func (Dialect) Lacks(sqlgen.Feature) error { return nil }
+
+// Correlates is OneValue: MariaDB has no LATERAL, and takes no LIMIT within IN.
+func (Dialect) Correlates() sqlgen.Correlation { return sqlgen.OneValue }
+
+// LocksRows is true.
+func (Dialect) LocksRows() bool { return true }
 
 // GroupsFirst is false, since the server follows the primary key through a join, but sorts a table that it groups alone.
 func (Dialect) GroupsFirst() bool { return false }

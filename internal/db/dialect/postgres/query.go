@@ -109,11 +109,11 @@ func (d Dialect) aggregate(e *expr.Expr) string {
 	case e.Op == expr.OpOnly && (kind == value.Bool || kind == value.UUID || kind == value.Bytes || kind == value.JSON):
 		return "(array_agg({0}) FILTER (WHERE {0} IS NOT NULL))[1]"
 	case e.Op == expr.OpMin && kind == value.Bool:
-		return "bool_and({0})"
+		return "bool_and({0})" + sqlgen.Over(e)
 	case e.Op == expr.OpMax && kind == value.Bool:
-		return "bool_or({0})"
+		return "bool_or({0})" + sqlgen.Over(e)
 	case extreme && kind == value.UUID:
-		return "CAST(" + string(e.Op) + `(CAST({0} AS text) COLLATE "C") AS uuid)`
+		return "CAST(" + string(e.Op) + `(CAST({0} AS text) COLLATE "C")` + sqlgen.Over(e) + " AS uuid)"
 	}
 	return templates[e.Op]
 }
@@ -216,6 +216,15 @@ func (Dialect) Sort(key *expr.Expr, desc bool) string {
 	}
 	return "{0} NULLS FIRST"
 }
+
+// Lacks is nil, since every version that is supported has all features.
+func (Dialect) Lacks(sqlgen.Feature) error { return nil }
+
+// Correlates is WholeRows: the server has LATERAL.
+func (Dialect) Correlates() sqlgen.Correlation { return sqlgen.WholeRows }
+
+// LocksRows is true.
+func (Dialect) LocksRows() bool { return true }
 
 // GroupsFirst is true, since the server can share the grouping of one table among its workers.
 func (Dialect) GroupsFirst() bool { return true }

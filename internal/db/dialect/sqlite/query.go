@@ -38,8 +38,6 @@ var templates = map[expr.Op]string{
 	expr.OpMicros:     "dj_micros({0}, {1})",
 	expr.OpAddMicros:  "dj_add_micros({0}, {1})",
 	expr.OpAddMonths:  "dj_add_months({0}, {1})",
-	expr.OpVarPop:     "dj_variance({0}, 0)",
-	expr.OpVarSamp:    "dj_variance({0}, 1)",
 }
 
 var decimalTemplates = map[expr.Op]string{
@@ -66,7 +64,11 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case e.Op == expr.OpGroupConcat:
 		return d.groupConcat(e)
 	case e.Op == expr.OpMin || e.Op == expr.OpMax:
-		return string(e.Op) + "(" + sorted(e.Type) + ")"
+		return string(e.Op) + "(" + sorted(e.Type) + ")" + sqlgen.Over(e)
+	case e.Op == expr.OpVarPop:
+		return "dj_variance({0}, 0)" + sqlgen.Over(e)
+	case e.Op == expr.OpVarSamp:
+		return "dj_variance({0}, 1)" + sqlgen.Over(e)
 	case e.Op == expr.OpGreatest:
 		return "max(" + sorted(e.Type) + ", " + sqlgen.Args(1, len(e.Args), ", ") + ")"
 	case e.Op == expr.OpLeast:
@@ -118,7 +120,7 @@ func decimalOperation(e *expr.Expr) string {
 	case expr.OpRound:
 		return fmt.Sprintf("dj_round({0}, %d)", e.Digits)
 	case expr.OpSum:
-		return "dj_sum(" + sqlgen.Distinct(e) + "{0})"
+		return "dj_sum(" + sqlgen.Distinct(e) + "{0})" + sqlgen.Over(e)
 	default:
 		return cmp.Or(decimalTemplates[e.Op], templates[e.Op])
 	}
@@ -203,6 +205,15 @@ func (Dialect) Output(model.Type) string { return sqlgen.Same }
 func (Dialect) Sort(key *expr.Expr, desc bool) string {
 	return sorted(key.Type) + sqlgen.Direction(desc)
 }
+
+// Lacks is nil, since the driver brings its own version.
+func (Dialect) Lacks(sqlgen.Feature) error { return nil }
+
+// Correlates is ManyValues: there is no LATERAL, but an index serves a subquery within IN.
+func (Dialect) Correlates() sqlgen.Correlation { return sqlgen.ManyValues }
+
+// LocksRows is false, since there is one lock for all writers.
+func (Dialect) LocksRows() bool { return false }
 
 // GroupsFirst is true, since one scan of a table costs less than a search of it for each group.
 func (Dialect) GroupsFirst() bool { return true }

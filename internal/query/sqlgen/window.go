@@ -1,0 +1,50 @@
+package sqlgen
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/djgen/djgen/internal/query/expr"
+)
+
+// Over is what follows the parentheses of an aggregate or a window function: the place of its frame, if it has one.
+func Over(call *expr.Expr) string {
+	if call.Window == nil {
+		return ""
+	}
+	return " OVER (" + Arg(len(call.Args)) + ")"
+}
+
+// shiftTemplate writes the distance out, since MariaDB takes no parameter there.
+func shiftTemplate(call *expr.Expr) string {
+	return string(call.Op) + "({0}, " + strconv.Itoa(call.Window.Distance) + ")" + Over(call)
+}
+
+func (s *rowScope) window(e *expr.Expr) *frag {
+	call, per, order := e.Call()
+	frame := s.frame(s.compileAll(per), s.sortKeys(order), !call.Op.IsAggregate())
+	if call.Op.IsAggregate() && len(order) > 0 {
+		frame = sequence(frame, text(" ROWS UNBOUNDED PRECEDING"))
+	}
+	f := s.apply(call, append(s.compileAll(call.Args), frame)...)
+	f.aggregate, f.varies = false, true
+	return f
+}
+
+// frame writes what stands in the parentheses of OVER. MariaDB insists on an ORDER BY for what is no aggregate.
+func (c *compiler) frame(per []*frag, order []sortKey, needsOrder bool) *frag {
+	c.need(Windows)
+	var clauses []*frag
+	per = slices.DeleteFunc(per, func(f *frag) bool { return !f.varies })
+	if len(per) > 0 {
+		clauses = append(clauses, sequence(text("PARTITION BY "), joined(per, ", ")))
+	}
+	terms := sortTerms(order)
+	if len(terms) == 0 && needsOrder {
+		terms = []*frag{text("NULL")}
+	}
+	if len(terms) > 0 {
+		clauses = append(clauses, sequence(text("ORDER BY "), joined(terms, ", ")))
+	}
+	return joined(clauses, " ")
+}
