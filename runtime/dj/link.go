@@ -30,12 +30,12 @@ func NullVia[C, P, V, S any](link Link[C, P], e Expr[P, V, S]) Expr[C, V, Null[V
 
 // Within is met by the rows that refer to one of the parents: Session & mice.
 func Within[C, P any](link Link[C, P], parents Source[P]) Cond[C] {
-	return Cond[C](typed.New(typed.OpWithin, typed.Ref(link), ref(parents)))
+	return Cond[C](typed.Semijoin(typed.OpWithin, typed.Ref(link), ref(parents)))
 }
 
 // Has is met by the rows that one of the children refers to: Subject & sessions.
 func Has[C, P any](link Link[C, P], children Source[C]) Cond[P] {
-	return Cond[P](typed.New(typed.OpHas, typed.Ref(link), ref(children)))
+	return Cond[P](typed.Semijoin(typed.OpHas, typed.Ref(link), ref(children)))
 }
 
 // Pair is a row of a join.
@@ -47,17 +47,17 @@ type Pair[L, R any] struct {
 // Join pairs each child with its parent, and leaves out a child that has none among the parents.
 // In text on the result, an attribute of the parent that the child also has is called name_2.
 func Join[C, P any](children Source[C], parents Source[P], link Link[C, P]) *Query[Pair[C, P]] {
-	return queryOf[Pair[C, P]](typed.New(typed.OpJoin, ref(children), ref(parents), typed.Ref(link)))
+	return queryOf[Pair[C, P]](typed.Join(typed.OpJoin, ref(children), ref(parents), typed.Ref(link)))
 }
 
 // Extend is [Join] that keeps every child, with or without a parent.
 func Extend[C, P any](children Source[C], parents Source[P], link Link[C, P]) *Query[Pair[C, Null[P]]] {
-	return queryOf[Pair[C, Null[P]]](typed.New(typed.OpExtend, ref(children), ref(parents), typed.Ref(link)))
+	return queryOf[Pair[C, Null[P]]](typed.Join(typed.OpExtend, ref(children), ref(parents), typed.Ref(link)))
 }
 
 // Union has a row for each key that a or b has. They need the same key, and no other attribute in common.
 func Union[A, B any](a Source[A], b Source[B]) *Query[Pair[Null[A], Null[B]]] {
-	return queryOf[Pair[Null[A], Null[B]]](typed.New(typed.OpUnion, ref(a), ref(b)))
+	return queryOf[Pair[Null[A], Null[B]]](typed.Union(ref(a), ref(b)))
 }
 
 // MatchOption changes how queries without a link are matched.
@@ -76,40 +76,40 @@ func namesakes(options []MatchOption) typed.Ref {
 
 // Matching is met by the rows of the first query's type that agree with a row of other on all namesakes: A & B.
 func Matching[A, B any](_ Source[A], other Source[B], options ...MatchOption) Cond[A] {
-	return Cond[A](typed.New(typed.OpMatching, namesakes(options), ref(other)))
+	return Cond[A](typed.Semijoin(typed.OpMatching, namesakes(options), ref(other)))
 }
 
 // NaturalJoin pairs the rows that agree on all namesakes: A * B.
 func NaturalJoin[A, B any](a Source[A], b Source[B], options ...MatchOption) *Query[Pair[A, B]] {
-	return queryOf[Pair[A, B]](typed.New(typed.OpJoin, ref(a), ref(b), namesakes(options)))
+	return queryOf[Pair[A, B]](typed.Join(typed.OpJoin, ref(a), ref(b), namesakes(options)))
 }
 
 // NaturalExtend is [NaturalJoin] that keeps every row of a, which must have the whole key of b: A.extend(B).
 func NaturalExtend[A, B any](a Source[A], b Source[B], options ...MatchOption) *Query[Pair[A, Null[B]]] {
-	return queryOf[Pair[A, Null[B]]](typed.New(typed.OpExtend, ref(a), ref(b), namesakes(options)))
+	return queryOf[Pair[A, Null[B]]](typed.Join(typed.OpExtend, ref(a), ref(b), namesakes(options)))
 }
 
 // Left is an expression on the left side of a join's rows.
 func Left[L, R, V, S any](_ Source[Pair[L, R]], e Expr[L, V, S]) Expr[Pair[L, R], V, S] {
-	return Expr[Pair[L, R], V, S](typed.New(typed.OpLeft, typed.Ref(e)))
+	return Expr[Pair[L, R], V, S](typed.Lift(typed.OpLeft, typed.Ref(e)))
 }
 
 // Right is an expression on the right side of a join's rows.
 func Right[L, R, V, S any](_ Source[Pair[L, R]], e Expr[R, V, S]) Expr[Pair[L, R], V, S] {
-	return Expr[Pair[L, R], V, S](typed.New(typed.OpRight, typed.Ref(e)))
+	return Expr[Pair[L, R], V, S](typed.Lift(typed.OpRight, typed.Ref(e)))
 }
 
 // Optional is an expression on a side that may be missing, and NULL where it is: Right(q, Optional(e)).
 func Optional[R, V, S any](e Expr[R, V, S]) Expr[Null[R], V, Null[V]] {
-	return Expr[Null[R], V, Null[V]](typed.New(typed.OpOptional, typed.Ref(e)))
+	return Expr[Null[R], V, Null[V]](typed.Lift(typed.OpOptional, typed.Ref(e)))
 }
 
 // LeftLink is a link from the left side of a join's rows.
 func LeftLink[L, R, P any](_ Source[Pair[L, R]], link Link[L, P]) Link[Pair[L, R], P] {
-	return Link[Pair[L, R], P](typed.New(typed.OpLeft, typed.Ref(link)))
+	return Link[Pair[L, R], P](typed.Lift(typed.OpLeft, typed.Ref(link)))
 }
 
 // RightLink is a link from the right side of a join's rows.
 func RightLink[L, R, P any](_ Source[Pair[L, R]], link Link[R, P]) Link[Pair[L, R], P] {
-	return Link[Pair[L, R], P](typed.New(typed.OpRight, typed.Ref(link)))
+	return Link[Pair[L, R], P](typed.Lift(typed.OpRight, typed.Ref(link)))
 }

@@ -29,11 +29,10 @@ const (
 
 // Of records the aggregate of some operands.
 func (a Aggregate) Of(first Ref, rest ...Ref) Ref {
-	return Ref{&term{op: opAggregate, aggregate: a, first: first, rest: slices.Clone(rest)}}
+	return Ref{&term{op: opAggregate, aggregate: a, first: first, rest: slices.Clone(rest), more: &aggregating}}
 }
 
-// countAll is CountRows of a query that is known to have every row of the group.
-var countAll = Ref{&term{op: opAggregate, aggregate: CountRows}}
+var aggregating = more{bindExpr: scope.aggregate}
 
 // aggregate binds an aggregate over the rows that matched, so an unmatched row has a count of 0 and no sum.
 func (s scope) aggregate(t *term) *expr.Expr {

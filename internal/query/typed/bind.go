@@ -3,7 +3,6 @@ package typed
 import (
 	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
@@ -35,7 +34,7 @@ func (b *binder) query(r Ref) (bound, error) {
 	case t.op == opTable || t.op == opNamed:
 		return t.more.entity.bind(b, t.rest)
 	case t.op == opDerive && t.first.t == nil:
-		return b.derive(t, bound{})
+		return b.apply(t, bound{})
 	}
 	q, err := b.query(t.first)
 	if err != nil {
@@ -55,27 +54,16 @@ func (b *binder) apply(t *term, q bound) (bound, error) {
 		return q.narrowed(b.orderBy(q, t.rest))
 	case opLimit:
 		return q.narrowed(b.limit(q, t.rest))
-	case opTopPer:
-		return q.narrowed(b.topPer(q, t.rest[0], t.rest[1:]))
 	case opLock:
 		if t != b.lock {
 			return bound{}, errInnerLock
 		}
 		return q, nil
-	case opDerive:
-		return b.derive(t, q)
-	case opProject:
-		return b.project(t, q)
-	case opGroup:
-		return b.group(t, q)
-	case opAggr:
-		return b.aggr(t, q)
-	case OpJoin, OpExtend:
-		return b.join(t, q)
-	case OpUnion:
-		return b.union(t, q)
 	default:
-		return bound{}, fmt.Errorf("%w: it is not a query", errForeignRow)
+		if t.more == nil || t.more.bindQuery == nil {
+			return bound{}, fmt.Errorf("%w: it is not a query", errForeignRow)
+		}
+		return t.more.bindQuery(b, t, q)
 	}
 }
 
@@ -136,64 +124,4 @@ func (b *binder) limit(q bound, limitAndOffset []Ref) (*algebra.Node, error) {
 func (b *binder) derive(t *term, q bound) (bound, error) {
 	node, err := t.more.derive(b.on(q).textWith(t.rest))
 	return bound{node, &shape{}}, err
-}
-
-// join binds OpJoin and OpExtend. The algebra matches namesakes, so along a link the right operand is renamed first.
-func (b *binder) join(t *term, left bound) (bound, error) {
-	right, err := b.query(t.rest[0])
-	if err != nil {
-		return bound{}, err
-	}
-	link := t.rest[1]
-	renamed, err := b.align(link, left, right, false)
-	if err != nil {
-		return bound{}, err
-	}
-	operator := algebra.Join
-	if t.op == OpExtend {
-		operator = algebra.Extend
-		right, err = b.optional(right)
-		if err != nil {
-			return bound{}, err
-		}
-	}
-	pair := &shape{left: &operand{bound: left}, right: &operand{right, renamed}}
-	aligned, err := pair.right.aligned()
-	if err != nil {
-		return bound{}, err
-	}
-	checkLineage := link.t.op == opNamesakes // a link has been checked already
-	node, err := operator(left.node, aligned, checkLineage)
-	return bound{node, pair}, err
-}
-
-func (b *binder) union(t *term, left bound) (bound, error) {
-	right, err := b.query(t.rest[0])
-	if err != nil {
-		return bound{}, err
-	}
-	left, err = b.optional(left)
-	if err != nil {
-		return bound{}, err
-	}
-	right, err = b.optional(right)
-	if err != nil {
-		return bound{}, err
-	}
-	node, err := algebra.Union(left.node, right.node)
-	return bound{node, &shape{left: &operand{bound: left}, right: &operand{bound: right}}}, err
-}
-
-// optional adds a hidden attribute that is never NULL, which shows whether an outer join found a row.
-func (b *binder) optional(q bound) (bound, error) {
-	b.marks++
-	mark := algebra.Item{Kind: algebra.Compute, Name: "~present" + strconv.Itoa(b.marks), Expr: expr.Bool(true)}
-	for _, a := range q.node.Heading.Key() {
-		if !a.Nullable {
-			mark.Expr = a.Expr()
-			break
-		}
-	}
-	node, err := algebra.Project(q.node, []algebra.Item{{Kind: algebra.KeepAll}, mark})
-	return bound{node, &shape{present: mark.Name, inner: &operand{bound: q}}}, err
 }

@@ -51,40 +51,19 @@ func (s scope) expr(r Ref) *expr.Expr {
 		return expr.Literal(t.value)
 	case opCompare:
 		return s.comparison(t)
-	case opIn:
-		return s.in(t)
-	case opKeys:
-		return s.keys(t)
-	case opMapping:
-		return s.mapping(t)
-	case opText:
-		return s.textCondition(t)
-	case opCalc:
-		return s.calc(t)
 	case OpAnd:
 		return expr.And(s.exprs(flattened(t))...)
 	case OpOr:
 		return expr.Or(s.exprs(flattened(t))...)
 	case OpNot:
 		return expr.Complement(s.expr(t.first))
-	case OpWithin, OpHas, OpMatching:
-		return s.semijoin(t)
-	case OpLeft, OpRight, OpOptional:
-		return s.lifted(t)
-	case OpVia, OpNullVia:
-		return s.via(t)
-	case OpRowNumber, OpRank, OpDenseRank, OpLag, OpLead, OpOver, OpRunning:
-		return s.window(t)
 	case OpNotNull:
 		return notNull(s.expr(t.first))
-	case opAggregate:
-		return s.aggregate(t)
-	case opApply:
-		return t.operator.apply(s.exprs(t.args())...)
-	case opCall:
-		return t.more.call(t.name, s.exprs(t.args())...)
 	default:
-		return expr.Errorf("%w: it is not an expression", errForeignRow)
+		if t.more == nil || t.more.bindExpr == nil {
+			return expr.Errorf("%w: it is not an expression", errForeignRow)
+		}
+		return t.more.bindExpr(s, t)
 	}
 }
 
@@ -109,11 +88,11 @@ func flattened(t *term) []Ref {
 func (s scope) comparison(t *term) *expr.Expr {
 	subject := s.expr(t.first)
 	if expr.IsForeign(t.value) {
-		if e := t.operator.apply(subject, expr.Literal(t.value)); e.Err == nil {
+		if e := t.operator.compare(subject, expr.Literal(t.value)); e.Err == nil {
 			return e
 		}
 	}
-	return t.operator.apply(subject, parameter(t))
+	return t.operator.compare(subject, parameter(t))
 }
 
 // parameter reads the slot of the term's own value. Only its type may count here, since the plan serves other values too.
@@ -139,29 +118,6 @@ func (s scope) attribute(t *term) *expr.Expr {
 		return expr.Errorf("the field %s of %s is not bound in this query", fieldAt(t.more.goType, t.more.offset).Name, t.more.goType)
 	}
 	return expr.Errorf("%w: the attribute %s is of another query", errForeignRow, t.name)
-}
-
-// side returns a part of the row, or nil if it has no such part.
-func (s scope) side(op Op) *operand {
-	if s.shape == nil {
-		return nil
-	}
-	return map[Op]*operand{OpLeft: s.shape.left, OpRight: s.shape.right, OpOptional: s.shape.inner}[op]
-}
-
-// lifted binds an expression on one part of the row, and then gives it the names of the whole.
-func (s scope) lifted(t *term) *expr.Expr {
-	side := s.side(t.op)
-	if side == nil {
-		return &expr.Expr{Err: errForeignRow}
-	}
-	own := algebra.Anchored(side.node, s.on(side.bound).expr(t.first))
-	e := side.lift(own, s.heading)
-	if t.op != OpOptional {
-		return e
-	}
-	// Not even a bare attribute will do: one that both operands have takes its value from the other.
-	return expr.Guard(expr.Not(expr.IsNull(s.heading.Column(s.shape.present))), e)
 }
 
 func notNull(e *expr.Expr) *expr.Expr {

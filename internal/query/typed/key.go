@@ -51,9 +51,6 @@ func (w *walker) walk(r Ref) Ref {
 		w.key = append(w.key, 0)
 		return Ref{}
 	}
-	if t.aggregate == CountRows && contains(t.first, w.grouped) {
-		r, t = countAll, countAll.t
-	}
 	w.key = append(w.key, byte(t.op))
 	if t.op == opAttr || t.op == opTable || t.op == opLink { // generated, and so known by their number
 		w.number(t.more.id)
@@ -94,7 +91,11 @@ func contains(query, narrowed Ref) bool {
 // parts walks the values and the operands of a term.
 func (w *walker) parts(t *term) Ref {
 	slot := w.own(t)
-	first := w.walk(t.first)
+	first := t.first
+	if t.aggregate == CountRows && contains(first, w.grouped) {
+		first = Ref{} // it counts every row of the group
+	}
+	first = w.walk(first)
 	w.number(uint64(len(t.rest)))
 	if !w.numbering {
 		for _, arg := range t.rest {

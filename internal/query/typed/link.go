@@ -80,6 +80,11 @@ func target(link Ref) string {
 	return link.t.name
 }
 
+var matching = more{bindExpr: scope.semijoin}
+
+// Semijoin records OpWithin, OpHas or OpMatching.
+func Semijoin(op Op, link, other Ref) Ref { return matching.record(op, link, other) }
+
 // semijoin binds Matching; Within, where the row at hand is the child; and Has, where it is the parent.
 func (s scope) semijoin(t *term) *expr.Expr {
 	link := t.first

@@ -40,7 +40,7 @@ func columnTypes(values []value.Value, width int) []model.Type {
 
 // In records that an expression is one of some values.
 func In(e Ref, values []value.Value) Ref {
-	return Ref{&term{op: opIn, first: e, more: &more{values: values, types: columnTypes(values, 1)}}}
+	return Ref{&term{op: opIn, first: e, more: &more{values: values, types: columnTypes(values, 1), bindExpr: scope.in}}}
 }
 
 // Keys records that a row has one of n keys, which are generated structs that lie side by side at p.
@@ -57,7 +57,7 @@ func Keys(link Ref, key reflect.Type, p memory.Addr, n int) Ref {
 	for i := range uintptr(n) {
 		values = s.Append(values, p.Plus(i*key.Size()))
 	}
-	t := &term{op: opKeys, first: link, more: &more{id: typeID(key), goType: key, values: values}}
+	t := &term{op: opKeys, first: link, more: &more{id: typeID(key), goType: key, values: values, bindExpr: scope.keys}}
 	if n != 1 {
 		t.more.types = columnTypes(values, len(s.Fields))
 	}
@@ -69,7 +69,7 @@ func typeID(t reflect.Type) uint64 { return uint64(reflect.ValueOf(t).Pointer())
 
 // Mapping records the restriction by a mapping.
 func Mapping(m map[string]any) Ref {
-	t := &term{op: opMapping, more: &more{names: slices.Sorted(maps.Keys(m))}}
+	t := &term{op: opMapping, more: &more{names: slices.Sorted(maps.Keys(m)), bindExpr: scope.mapping}}
 	for _, key := range t.more.names {
 		v, err := rowmap.Dynamic(reflect.ValueOf(m[key]))
 		if err != nil {

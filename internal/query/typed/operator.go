@@ -38,36 +38,33 @@ const (
 
 // Apply records an operator on expressions.
 func Apply(o Operator, first Ref, rest ...Ref) Ref {
-	return Ref{&term{op: opApply, operator: o, first: first, rest: slices.Clone(rest)}}
+	return Ref{&term{op: opApply, operator: o, first: first, rest: slices.Clone(rest), more: &applying}}
 }
 
-// Compare is Apply for an expression and a value. It is the commonest condition, so it takes only one term.
+// Compare is Apply for one of Eq to Ge, an expression and a value. It is the commonest condition, so it takes only one term.
 func Compare(o Operator, e Ref, v value.Value) Ref {
 	return Ref{&term{op: opCompare, operator: o, first: e, value: v}}
 }
 
 // Call records a function by the name that it has in SQL strings.
 func Call(name string, first Ref, rest ...Ref) Ref {
-	return Ref{&term{op: opCall, name: name, first: first, rest: slices.Clone(rest), more: &builtIn}}
+	return Ref{&term{op: opCall, name: name, first: first, rest: slices.Clone(rest), more: &calling}}
 }
 
-// builtIn is how the binder finds the functions, so that a program which calls none links none.
-var builtIn = more{call: expr.Call}
+var (
+	applying = more{bindExpr: func(s scope, t *term) *expr.Expr { return t.operator.apply(s.exprs(t.args())...) }}
+	calling  = more{bindExpr: func(s scope, t *term) *expr.Expr { return expr.Call(t.name, s.exprs(t.args())...) }}
+)
+
+var comparisons = [...]expr.Op{Eq: expr.OpEq, Ne: expr.OpNe, Lt: expr.OpLt, Le: expr.OpLe, Gt: expr.OpGt, Ge: expr.OpGe}
+
+// compare is apply for the operators from Eq to Ge.
+func (o Operator) compare(a, b *expr.Expr) *expr.Expr { return expr.Compare(comparisons[o], a, b) }
 
 func (o Operator) apply(args ...*expr.Expr) *expr.Expr {
 	switch o {
-	case Eq:
-		return expr.Compare(expr.OpEq, args[0], args[1])
-	case Ne:
-		return expr.Compare(expr.OpNe, args[0], args[1])
-	case Lt:
-		return expr.Compare(expr.OpLt, args[0], args[1])
-	case Le:
-		return expr.Compare(expr.OpLe, args[0], args[1])
-	case Gt:
-		return expr.Compare(expr.OpGt, args[0], args[1])
-	case Ge:
-		return expr.Compare(expr.OpGe, args[0], args[1])
+	case Eq, Ne, Lt, Le, Gt, Ge:
+		return o.compare(args[0], args[1])
 	case Like:
 		return expr.Like(args[0], args[1])
 	case Regexp:

@@ -48,20 +48,22 @@ func (s Template) Field(field memory.Addr, t reflect.Type) Ref {
 }
 
 // Project records a projection.
-func (s Template) Project(q Ref, bindings []Ref) Ref { return s.record(opProject, q, nil, bindings) }
+func (s Template) Project(q Ref, bindings []Ref) Ref {
+	return s.record(opProject, (*binder).project, q, nil, bindings)
+}
 
 // Group records the grouping of q by some bindings. Without aggregates it is q's distinct values.
 func (s Template) Group(q Ref, by, aggregates []Ref) Ref {
-	return s.record(opGroup, q, nil, by, aggregates)
+	return s.record(opGroup, (*binder).group, q, nil, by, aggregates)
 }
 
 // Aggr records the aggregation of b for each row of a.
 func (s Template) Aggr(a, b, link Ref, keep, aggregates []Ref) Ref {
-	return s.record(opAggr, a, []Ref{b, link}, keep, aggregates)
+	return s.record(opAggr, (*binder).aggr, a, []Ref{b, link}, keep, aggregates)
 }
 
 // record ends the operands with a term for each list of bindings, which then hold offsets and no pointers.
-func (s Template) record(op Op, q Ref, operands []Ref, lists ...[]Ref) Ref {
+func (s Template) record(op Op, bind queryBinder, q Ref, operands []Ref, lists ...[]Ref) Ref {
 	for _, bindings := range lists {
 		list := &term{op: opBindings}
 		for _, binding := range bindings {
@@ -78,7 +80,7 @@ func (s Template) record(op Op, q Ref, operands []Ref, lists ...[]Ref) Ref {
 		}
 		operands = append(operands, Ref{list})
 	}
-	return Ref{&term{op: op, first: q, rest: operands, more: &more{id: typeID(s.Type), goType: s.Type}}}
+	return Ref{&term{op: op, first: q, rest: operands, more: &more{id: typeID(s.Type), goType: s.Type, bindQuery: bind}}}
 }
 
 // fieldOfType finds the field of a type at an offset, also within nested structs. Any scalar will do for a nil type.

@@ -71,7 +71,7 @@ func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row
 		return ReadOne(ctx, db, r, row)
 	}
 	l := lookups.Get().(*lookup)
-	l.key = more{id: typeID(key), goType: key, values: s.Append(l.key.values[:0], p)}
+	l.key = more{id: typeID(key), goType: key, values: s.Append(l.key.values[:0], p), bindExpr: scope.keys}
 	l.keys = term{op: opKeys, more: &l.key}
 	l.conditions[0] = Ref{&l.keys}
 	l.where = term{op: opWhere, first: r.Query, rest: l.conditions[:]}

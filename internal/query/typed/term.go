@@ -53,7 +53,7 @@ const (
 	opGroup      // a query; two lists of bindings: what it groups by, and the aggregates
 	OpJoin       // a query; another, and a link
 	OpExtend     // the same
-	OpUnion      // a query; another
+	opUnion      // a query; another
 	opAggr       // the parents; the children, a link, and two lists of bindings: what is kept, and the aggregates
 )
 
@@ -147,12 +147,19 @@ type more struct {
 	parent Ref           // of a KeyLink; a term that reads it makes it an operand of its own
 	err    error
 
-	// A term has at most one of these, and its name stands for it in the key.
-	call       func(name string, args ...*expr.Expr) *expr.Expr
+	// A term that not every program has brings the function that binds it, so that the others do not link that.
+	// Its op stands for the function in the key.
+	bindQuery queryBinder
+	bindExpr  func(s scope, t *term) *expr.Expr
+
+	// A text has one of these, and its name stands for it in the key.
 	expression func(algebra.Scope) (*expr.Expr, error)
 	restrict   func(algebra.Scope) (*algebra.Node, error)
 	derive     func(algebra.Scope) (*algebra.Node, error)
 }
+
+// queryBinder binds an operator, whose first operand is bound already.
+type queryBinder func(b *binder, t *term, first bound) (bound, error)
 
 // args lists the operands. A zero Ref among them is an error when the term is bound.
 func (t *term) args() []Ref { return append([]Ref{t.first}, t.rest...) }
@@ -160,6 +167,13 @@ func (t *term) args() []Ref { return append([]Ref{t.first}, t.rest...) }
 // New records an operation.
 func New(op Op, first Ref, rest ...Ref) Ref {
 	return Ref{&term{op: op, first: first, rest: slices.Clone(rest)}}
+}
+
+// record is New for an operation that m binds. Terms share m, so it holds nothing but the function.
+func (m *more) record(op Op, first Ref, rest ...Ref) Ref {
+	r := New(op, first, rest...)
+	r.t.more = m
+	return r
 }
 
 // Connect records OpAnd or OpOr. It keeps the slice.

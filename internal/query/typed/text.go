@@ -63,18 +63,18 @@ func Calc[E ~textError, P errorOf[E]](language string, parse Parser, text string
 
 // Expression is Condition for a value of any type, which may have window functions.
 func Expression(key string, params []Ref, build func(algebra.Scope) (*expr.Expr, error)) Ref {
-	return Ref{&term{op: opCalc, name: key, rest: params, more: &more{expression: build}}}
+	return Ref{&term{op: opCalc, name: key, rest: params, more: &more{expression: build, bindExpr: scope.calc}}}
 }
 
 // Condition records a condition that build makes for the query at hand. Plans are
 // cached by key, so the key must determine all that build does, but for the values of params.
 func Condition(key string, params []Ref, build func(algebra.Scope) (*expr.Expr, error)) Ref {
-	return Ref{&term{op: opText, name: key, rest: params, more: &more{expression: build}}}
+	return Ref{&term{op: opText, name: key, rest: params, more: &more{expression: build, bindExpr: scope.textCondition}}}
 }
 
 // Restriction is Condition for what gives the restricted query itself, which may have an order and a limit.
 func Restriction(key string, params []Ref, build func(algebra.Scope) (*algebra.Node, error)) Ref {
-	return Ref{&term{op: opText, name: key, rest: params, more: &more{restrict: build}}}
+	return Ref{&term{op: opText, name: key, rest: params, more: &more{restrict: build, bindExpr: scope.textCondition}}}
 }
 
 // Derive records a query of records that build makes from q, which may be the zero Ref. The key is as for Condition.
@@ -84,7 +84,7 @@ func Derive(key string, q Ref, params []Ref, build func(*algebra.Node, algebra.P
 
 // DeriveText is Derive for text that may hold a mapping, which is strict in a write.
 func DeriveText(key string, q Ref, params []Ref, build func(algebra.Scope) (*algebra.Node, error)) Ref {
-	return Ref{&term{op: opDerive, name: key, first: q, rest: params, more: &more{derive: build}}}
+	return Ref{&term{op: opDerive, name: key, first: q, rest: params, more: &more{derive: build, bindQuery: (*binder).derive}}}
 }
 
 // Params records the values of named parameters: scalars, nil, complex numbers, slices and expressions.

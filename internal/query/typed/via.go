@@ -7,8 +7,10 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
+var following = more{bindExpr: scope.via}
+
 // Via records OpVia or OpNullVia: an expression on the row that a link leads to.
-func Via(op Op, link, e Ref) Ref { return New(op, link, parentsOf(link), e) }
+func Via(op Op, link, e Ref) Ref { return following.record(op, link, parentsOf(link), e) }
 
 // parentsOf returns the query that a KeyLink was made with, and the zero Ref for any other link.
 func parentsOf(link Ref) Ref {

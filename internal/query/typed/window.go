@@ -10,6 +10,11 @@ import (
 
 var errPer = errors.New("dj.Per and dj.PerValue belong in dj.TopPer or a window")
 
+var (
+	ranking   = more{bindQuery: (*binder).topPer}
+	windowing = more{bindExpr: scope.window}
+)
+
 // Per records that rows are grouped by the parent that a link leads to.
 func Per(link Ref) Ref { return New(opPer, link, parentsOf(link)) }
 
@@ -19,12 +24,12 @@ func TopPer(q Ref, n int, keys []Ref) Ref {
 	if n == 1 { // some servers have a faster form for one row
 		limit = Literal(rowmap.Of(n))
 	}
-	return New(opTopPer, q, append([]Ref{limit}, keys...)...)
+	return ranking.record(opTopPer, q, append([]Ref{limit}, keys...)...)
 }
 
 // Window records a window function, which is one of the Ops from OpRowNumber to OpRunning.
 func Window(function Op, keys []Ref, args ...Ref) Ref {
-	return New(function, Connect(opFrame, keys), args...)
+	return windowing.record(function, Connect(opFrame, keys), args...)
 }
 
 // groupsAndOrder binds the keys of a window or a TopPer.
@@ -50,9 +55,10 @@ func (s scope) parentKey(per *term) []*expr.Expr {
 	return parent.Key()
 }
 
-func (b *binder) topPer(q bound, limit Ref, keys []Ref) (*algebra.Node, error) {
-	per, order := b.on(q).groupsAndOrder(keys)
-	return algebra.TopPer(q.node, per, order, b.on(q).expr(limit), nil)
+func (b *binder) topPer(t *term, q bound) (bound, error) {
+	limit := b.on(q).expr(t.rest[0])
+	per, order := b.on(q).groupsAndOrder(t.rest[1:])
+	return q.narrowed(algebra.TopPer(q.node, per, order, limit, nil))
 }
 
 func (s scope) window(t *term) *expr.Expr {
