@@ -40,6 +40,10 @@ var commands = []command{
 		summary: "Run a query"},
 	{name: "declare", setup: setupDeclare, example: "--db sqlite:lab.db",
 		summary: "Create missing schemas and tables, and insert lookup contents"},
+	{name: "migrate", setup: setupMigrate,
+		example: "--db sqlite:lab.db --rename Subject.dob=birth_date --fill Session.site=main --dry-run\n" +
+			"  djgen migrate --from old/schema --dialect postgres --format goose --drop Session.notes > 002_sites.sql",
+		summary: "Change the database to match the definitions, and lose nothing"},
 	{name: "load", args: "TABLE FILE.csv", least: 2, most: 2, setup: setupLoad, example: "Subject subjects.csv --db sqlite:lab.db",
 		summary: "Insert a CSV file in one transaction"},
 	{name: "verify", setup: setupVerify, example: "--db postgres://me@localhost/lab",

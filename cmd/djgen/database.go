@@ -46,13 +46,22 @@ func (d *database) settings() (url string, options engine.Options, err error) {
 	return url, options, err
 }
 
-func (d *database) open(ctx context.Context) (*engine.DB, error) {
+// address is settings for a command that must have a database.
+func (d *database) address() (string, engine.Options, error) {
 	url, options, err := d.settings()
 	switch {
 	case err != nil:
-		return nil, wrongCall{err}
+		err = wrongCall{err}
 	case url == "":
-		return nil, wrongCallf("no database: give --db, such as --db sqlite:lab.db, or set DJGEN_DB")
+		err = wrongCallf("no database: give --db, such as --db sqlite:lab.db, or set DJGEN_DB")
+	}
+	return url, options, err
+}
+
+func (d *database) open(ctx context.Context) (*engine.DB, error) {
+	url, options, err := d.address()
+	if err != nil {
+		return nil, err
 	}
 	mustTidyUp()
 	db, err := dialect.Open(ctx, url, options)

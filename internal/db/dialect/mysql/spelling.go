@@ -8,8 +8,8 @@ import (
 // These are the pieces of CreateTable that a migration needs too.
 // They are no methods, so that a program which does not call them does not link them.
 
-// Column returns the definition of a column.
-func Column(d Dialect, a *model.Attribute) string { return d.column(a, "") }
+// Column returns the definition of a column. Without a collation, it has that of its table.
+func Column(d Dialect, a *model.Attribute, collation string) string { return d.column(a, collation) }
 
 // ColumnType returns the type of a column.
 func ColumnType(t model.Type) string { return columnType(t) }
