@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/diag"
@@ -167,11 +166,12 @@ func (p *planner) sameDefault(stored *catalog.StoredColumn, a *model.Attribute) 
 		return d.Kind != catalog.LiteralDefault
 	case d.Kind != catalog.LiteralDefault:
 		return false
-	case stored.Blurred && a.Type.Kind != value.String: // the catalog cannot show the bytes
+	case p.live != nil && p.backend.traits().blursDefaults && blursTo(a, stored):
 		return true
+	case a.Type.Kind == value.JSON:
+		return reflect.DeepEqual(document(stored.Default.Text), document(a.Default.Raw()))
 	}
-	text := stored.Default.Text
-	kind := a.Type.Kind
+	text, kind := stored.Default.Text, a.Type.Kind
 	if kind == value.UUID && strings.HasPrefix(text, "0x") {
 		kind = value.Bytes
 	}
@@ -179,18 +179,7 @@ func (p *planner) sameDefault(stored *catalog.StoredColumn, a *model.Attribute) 
 	if err == nil {
 		v, err = a.Type.Convert(v)
 	}
-	switch {
-	case err == nil && v == a.Default, p.sameText(text, a.Default.String()):
-		return true
-	case err != nil:
-		return false
-	case a.Type.IsFloat32() && p.live != nil:
-		shown, _ := strconv.ParseFloat(strconv.FormatFloat(a.Default.Float(), 'e', 5, 64), 32)
-		return p.backend.traits().roundsDefaults && v.Float() == shown
-	case a.Type.Kind == value.JSON:
-		return reflect.DeepEqual(document(text), document(a.Default.Raw()))
-	}
-	return false
+	return err == nil && v == a.Default
 }
 
 // document reads valid JSON, which a server may have spaced and ordered anew.

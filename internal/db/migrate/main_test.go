@@ -35,6 +35,7 @@ type place struct {
 	dbtest.Engine
 	db       *engine.DB
 	pipeline *model.Pipeline
+	schema   string // of the tables that a test's own SQL names
 }
 
 func parse(t *testing.T, text string) *model.Pipeline {
@@ -65,7 +66,7 @@ func lab(tables ...string) string {
 
 func open(t *testing.T, e dbtest.Engine, pipeline *model.Pipeline) *place {
 	// A statement that was prepared before a migration would be stale after it.
-	return &place{t, e, enginetest.Open(t, e, engine.Options{Statements: -1}), pipeline}
+	return &place{t, e, enginetest.Open(t, e, engine.Options{Statements: -1}), pipeline, "lab"}
 }
 
 func declared(t *testing.T, e dbtest.Engine, text string, filling rows) *place {
@@ -176,7 +177,7 @@ func wantSame(t *testing.T, got, want string) {
 	}
 }
 
-// exec runs statements in which {name} is a table of the schema lab, and {} is that schema's database.
+// exec runs statements in which {name} is a table.
 func (p *place) exec(statements ...string) {
 	p.t.Helper()
 	for _, statement := range statements {
@@ -187,7 +188,7 @@ func (p *place) exec(statements ...string) {
 func (p *place) expand(statement string) string {
 	parts := strings.FieldsFunc(statement, func(r rune) bool { return r == '{' || r == '}' })
 	for i := 1; i < len(parts); i += 2 {
-		parts[i] = p.db.Dialect().Table(p.Prefix+"lab", parts[i])
+		parts[i] = p.db.Dialect().Table(p.Prefix+p.schema, parts[i])
 	}
 	return strings.Join(parts, "")
 }

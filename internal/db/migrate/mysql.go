@@ -5,11 +5,14 @@ import (
 	"context"
 	"crypto/sha256"
 	"database/sql"
+	"encoding/hex"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/catalog"
@@ -38,7 +41,7 @@ func newMySQL(p *planner) *mySQL {
 }
 
 func (*mySQL) traits() traits {
-	return traits{ordersColumns: true, tracksStores: true, roundsDefaults: true, numbersAnyKey: true}
+	return traits{ordersColumns: true, tracksStores: true, blursDefaults: true, numbersAnyKey: true}
 }
 
 // session has a transaction only to keep to one connection. Its mode lets a copy of a table keep a zero date and a zero auto_increment.
@@ -126,13 +129,32 @@ func (*mySQL) comment(a *model.Attribute) (mark, text string) {
 }
 
 // storedText loses the characters that the catalog's utf8mb3 lacks.
-func (*mySQL) storedText(text string) string {
+func (*mySQL) storedText(text string) string { return inUTF8MB3(text) }
+
+func inUTF8MB3(text string) string {
 	return strings.Map(func(r rune) rune {
 		if r > 0xffff {
 			return '?'
 		}
 		return r
 	}, text)
+}
+
+// blursTo reports whether MySQL's catalog may show an attribute's default as it does a column's. It shows six digits
+// of a float, and treats bytes as text: they end at a NUL, or at the first that is no character, or that is shown as a ?.
+func blursTo(a *model.Attribute, stored *catalog.StoredColumn) bool {
+	want, text := a.Default, stored.Default.Text
+	switch {
+	case a.Type.IsFloat32():
+		shown, err := strconv.ParseFloat(text, 64)
+		return err == nil && fmt.Sprintf("%.5e", shown) == fmt.Sprintf("%.5e", want.Float())
+	case want.Kind() == value.Bytes, want.Kind() == value.UUID:
+		digits, _ := hex.DecodeString(strings.TrimPrefix(text, "0x"))
+		shown, _, _ := strings.Cut(strings.TrimRight(string(digits), "\x00"), "?")
+		rest, begins := strings.CutPrefix(want.Raw(), shown)
+		return begins && (stored.Blurred || rest != "" && (rest[0] == 0 || rest[0] >= utf8.RuneSelf))
+	}
+	return text == inUTF8MB3(want.String())
 }
 
 // serverIndexName matches what the server calls an index that has no name: its first column, or its foreign key.
@@ -331,7 +353,7 @@ func (m *mySQL) misfit(x string, from, to model.Type) string {
 	case from.Kind == value.String:
 		return "NOT " + exactly("CAST("+x+" AS DATE)") + " <=> " + exactly(x) + " OR " + x + " LIKE '0000%' OR " + x + " LIKE '%-00%'"
 	case to.Kind == value.Day:
-		return "CAST(" + x + " AS TIME(6)) <> '00:00:00'"
+		return x + " <> CAST(" + x + " AS DATE)"
 	case to.Base == "timestamp":
 		return fmt.Sprintf("microsecond(%s) %% %d <> 0 OR %[1]s NOT BETWEEN '1970-01-01 00:00:01' AND '2038-01-19 03:14:07.999999'", x, secondsUnit(to))
 	case to.Kind == value.DateTime, to.Kind == value.Duration:

@@ -76,7 +76,7 @@ type traits struct {
 	followsRenames bool // a foreign key, an index or a view outlives the renaming of its column, whatever else changes
 	tracksStores   bool // an attribute in an external store has a foreign key
 	rewritesViews  bool // views and triggers follow the renaming of a table
-	roundsDefaults bool // the catalog shows six digits of a float
+	blursDefaults  bool // see blursTo
 	numbersAnyKey  bool // the catalog tells of every auto_increment
 }
 
