@@ -33,6 +33,7 @@ var sections = []section{
 	{"stream", (*suite).stream},
 	{"scale", (*suite).scale},
 	{"generate", (*suite).generate},
+	{"migrate", (*suite).migrate},
 }
 
 // suite is one run of the program.

@@ -42,7 +42,7 @@ func setupDeclare(flags *pflag.FlagSet) action {
 			fmt.Fprintln(stdout, "created", t.FullName())
 		}
 		if len(created) == 0 {
-			fmt.Fprintln(stdout, `every table exists already; "djgen verify" compares them with the definitions`)
+			fmt.Fprintln(stdout, `every table exists already; "djgen verify" compares them with the definitions, and "djgen migrate" changes them`)
 		}
 		return nil
 	}

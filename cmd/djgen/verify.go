@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/pflag"
@@ -33,7 +34,7 @@ func setupVerify(flags *pflag.FlagSet) action {
 		}
 		faults.Sort()
 		if err := report(faults); err != nil {
-			return err
+			return errors.New(`the database differs from the definitions; "djgen migrate --dry-run" shows how migrate would change it`)
 		}
 		fmt.Fprintf(stdout, "the database matches the definitions (tables: %d)\n", len(tables))
 		return nil

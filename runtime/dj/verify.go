@@ -31,6 +31,7 @@ func (e *MismatchError) Error() string {
 	for _, d := range e.Differences {
 		b.WriteString("\n\t" + d.Message)
 	}
+	b.WriteString("\n" + `"djgen migrate" changes a database to match`)
 	return b.String()
 }
 

@@ -70,7 +70,7 @@ func TestAKeyChangesThroughAPipelineOfDataJoint2(t *testing.T) {
 		p, text := dumped(t, e.Name, "lab-2.3")
 		p.schema = "behavior"
 		trials := enginetest.Lines(t, p.db, 1, p.expand("SELECT subject_id FROM {_trial} ORDER BY 1"))
-		p.migrate(run, edited(t, text, "subject_id : int32", "animal : int64", "'subject_id'", "'animal'"), "rename Subject.subject_id=animal")
+		p.migrate(run, edited(t, text, "subject_id : int32", "animal : int64"), "rename Subject.subject_id=animal")
 		p.wantVerified()
 		p.wantLines(1, "SELECT animal FROM {_trial} ORDER BY 1", trials...)
 		p.wantLines(1, "SELECT lineage FROM {~lineage} WHERE table_name = '_trial' AND attribute_name IN ('animal', 'subject_id')", p.Prefix+"colony.subject.animal")
