@@ -24,7 +24,7 @@ var (
 	ErrInvalid = errors.New("blob: invalid")
 	// ErrUnsupported means a MATLAB value that has no Go form here, such as a sparse array.
 	ErrUnsupported = errors.New("blob: unsupported")
-	// ErrLimit means more than MaxSize, MaxDepth or MaxRank.
+	// ErrLimit means more than MaxSize, MaxDepth, MaxRank or the limit given to DecodeWithin.
 	ErrLimit = errors.New("blob: over a limit")
 	// ErrType means that DecodeAs found a value of another type.
 	ErrType = errors.New("blob: wrong type")

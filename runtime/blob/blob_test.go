@@ -171,7 +171,7 @@ func TestPythonsBlobsDecodeAndEncodeToTheSameBytes(t *testing.T) {
 		got := checkDecodes(t, name, b, want[name])
 		rest, compressed := bytes.CutPrefix(b, []byte(headerCompressed))
 		if compressed {
-			b, _ = decompress(rest)
+			b, _ = decompress(rest, MaxSize)
 		}
 		checkEncodes(t, name, got, b)
 		again, _ := Encode(got)

@@ -30,7 +30,7 @@ func compress(plain []byte) []byte {
 }
 
 // decompress reads what follows the header of a compressed blob.
-func decompress(b []byte) ([]byte, error) {
+func decompress(b []byte, budget int64) ([]byte, error) {
 	// From 32-bit MATLAB the size has four bytes, so the stream's header stands where a size has zeros.
 	d := decoder{data: b, narrow: len(b) >= 6 && b[4] == 0x78 && binary.BigEndian.Uint16(b[4:])%31 == 0}
 	size := d.size()
@@ -40,6 +40,8 @@ func decompress(b []byte) ([]byte, error) {
 		return nil, fmt.Errorf("%w: the compressed blob is cut short", ErrInvalid)
 	case size > MaxSize:
 		return nil, tooLarge(size)
+	case size > uint64(budget):
+		return nil, fmt.Errorf("%w: it has %d bytes without compression, and the caller allows %d", ErrLimit, size, budget)
 	case size > maxRatio*uint64(stream.Len()):
 		return nil, fmt.Errorf("%w: %d compressed bytes cannot hold the %d that they claim", ErrInvalid, stream.Len(), size)
 	}

@@ -15,21 +15,26 @@ import (
 
 // Decode returns the value that a blob holds, which shares no memory with it.
 // It recognizes compressed blobs, and those of 32-bit MATLAB.
-func Decode(b Blob) (Value, error) {
+func Decode(b Blob) (Value, error) { return decode(b, math.MaxInt64) }
+
+// decode allocates at most about budget bytes.
+func decode(b Blob, budget int64) (Value, error) {
 	if rest, ok := bytes.CutPrefix(b, []byte(headerCompressed)); ok {
 		var err error
-		if b, err = decompress(rest); err != nil {
+		b, err = decompress(rest, budget)
+		if err != nil {
 			return nil, err
 		}
+		budget -= int64(len(b))
 	}
 	if len(b) > MaxSize {
 		return nil, tooLarge(uint64(len(b)))
 	}
 	switch header := string(b[:min(len(b), len(headerMATLAB))]); header {
 	case headerPython:
-		return decodeBody(b, false)
+		return decodeBody(b, false, budget)
 	case headerMATLAB:
-		return decodeMATLAB(b)
+		return decodeMATLAB(b, budget)
 	case "":
 		return nil, fmt.Errorf("%w: it is empty", ErrInvalid)
 	default:
@@ -38,8 +43,12 @@ func Decode(b Blob) (Value, error) {
 }
 
 // DecodeAs is Decode for a caller who knows the type. It converts nothing: any other type is ErrType.
-func DecodeAs[T Value](b Blob) (T, error) {
-	v, err := Decode(b)
+func DecodeAs[T Value](b Blob) (T, error) { return DecodeWithin[T](b, math.MaxInt64) }
+
+// DecodeWithin is DecodeAs for a blob that is not trusted, since a small one can hold a huge value. Where decoding
+// would take more than about limit bytes of memory, it returns ErrLimit before it takes them. T may be [Value].
+func DecodeWithin[T Value](b Blob, limit int64) (T, error) {
+	v, err := decode(b, max(limit, 0))
 	typed, ok := v.(T)
 	if err == nil && !ok {
 		err = fmt.Errorf("%w: it holds %s, not %s", ErrType, typeName(reflect.TypeOf(v)), typeName(reflect.TypeFor[T]()))
@@ -53,32 +62,35 @@ func typeName(t reflect.Type) string {
 
 // decodeMATLAB finds out how wide the sizes are. The value begins with a rank and sizes. With
 // 64 bits their upper halves are 0, and with 32 bits other numbers stand in those places.
-func decodeMATLAB(b []byte) (Value, error) {
+func decodeMATLAB(b []byte, budget int64) (Value, error) {
 	const emptyCell32 = headerMATLAB + "C\x02\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00"
 	upperHalf := func(n int) bool {
 		at := len(headerMATLAB) + 1 + 8*n + 4
 		return len(b) >= at+4 && binary.LittleEndian.Uint32(b[at:]) != 0
 	}
 	if upperHalf(0) || string(b) == emptyCell32 {
-		return decodeBody(b, true)
+		return decodeBody(b, true, budget)
 	}
 	// A 32-bit array of no rows gets here, but so does a 64-bit one that was cut short.
-	v, err := decodeBody(b, false)
+	v, err := decodeBody(b, false, budget)
 	if err != nil && upperHalf(1) {
-		if empty, narrowErr := decodeBody(b, true); narrowErr == nil {
+		if empty, narrowErr := decodeBody(b, true, budget); narrowErr == nil {
 			return empty, nil
 		}
 	}
 	return v, err
 }
 
-func decodeBody(b []byte, narrow bool) (Value, error) {
-	d := decoder{data: b, at: len(headerMATLAB), narrow: narrow}
+func decodeBody(b []byte, narrow bool, budget int64) (Value, error) {
+	d := decoder{data: b, at: len(headerMATLAB), narrow: narrow, budget: budget}
 	if v := d.valueOf(uint64(d.left())); d.err == nil {
 		return v, nil
 	}
 	return nil, d.err
 }
+
+// itemBytes is the most that a value or a name takes besides its contents: its place in a slice, and its own struct.
+const itemBytes = 112
 
 // decoder reads a blob. After its first error it reads only zeros, and allocates nothing more.
 type decoder struct {
@@ -86,6 +98,7 @@ type decoder struct {
 	at     int
 	narrow bool // sizes have 32 bits
 	depth  int
+	budget int64 // the bytes that it may still allocate
 	err    error
 }
 
@@ -113,6 +126,25 @@ func (d *decoder) take(n uint64, size int) []byte {
 	start := d.at
 	d.at += int(n) * size
 	return d.data[start:d.at]
+}
+
+// spend reports whether n things of a size fit in the budget, and takes them from it.
+func (d *decoder) spend(n uint64, size int) bool {
+	if n > uint64(d.budget)/uint64(size) {
+		d.fail(ErrLimit, "its value needs more memory than the caller allows")
+	}
+	if d.err == nil {
+		d.budget -= int64(n) * int64(size)
+	}
+	return d.err == nil
+}
+
+// keep is take for bytes that the value gets a copy of.
+func (d *decoder) keep(n uint64, size int) []byte {
+	if !d.has(n, size) || !d.spend(n, size) {
+		return nil
+	}
+	return d.take(n, size)
 }
 
 func (d *decoder) uint(size int) uint64 {
@@ -159,6 +191,9 @@ func (d *decoder) items(n uint64, group int) []Value {
 		}
 	}
 	d.at = start
+	if !d.spend(uint64(count), itemBytes) {
+		return nil
+	}
 	values := make([]Value, count)
 	for i := range values {
 		values[i] = d.valueOf(d.size())
@@ -203,7 +238,7 @@ func (d *decoder) scalar(tag byte) Value {
 	case tagBool:
 		return Bool(d.uint(1) != 0)
 	case tagInt:
-		return integer(d.take(d.uint(2), 1))
+		return integer(d.keep(d.uint(2), 1))
 	case tagFloat:
 		return Float(d.float())
 	case tagComplex:
@@ -211,7 +246,7 @@ func (d *decoder) scalar(tag byte) Value {
 	case tagString:
 		return String(d.text(d.size()))
 	case tagBytes:
-		return Bytes(bytes.Clone(d.take(d.size(), 1)))
+		return Bytes(bytes.Clone(d.keep(d.size(), 1)))
 	case tagDecimal:
 		v := Decimal(d.text(d.size()))
 		if !v.isNumber() {
@@ -233,7 +268,7 @@ func (d *decoder) scalar(tag byte) Value {
 }
 
 func (d *decoder) text(length uint64) string {
-	b := d.take(length, 1)
+	b := d.keep(length, 1)
 	if !utf8.Valid(b) {
 		d.fail(ErrInvalid, "text is not valid UTF-8")
 	}

@@ -12,6 +12,9 @@ func (d *decoder) shape() ([]int, uint64) {
 		d.fail(ErrLimit, "an array has %d dimensions, and MaxRank is %d", rank, MaxRank)
 		return nil, 0
 	}
+	if !d.spend(2*rank, sizeOf[int64]()) { // twice, as a slice grows
+		return nil, 0
+	}
 	var shape []int
 	for range rank {
 		size := d.size()
@@ -58,7 +61,7 @@ var realArrays = map[uint64]func(d *decoder, shape []int, n uint64) Value{
 	classInt64: realArray[int64], classUint64: realArray[uint64],
 }
 
-func numbers[T Element](d *decoder, n uint64) []T { return fromBytes[T](d.take(n, sizeOf[T]())) }
+func numbers[T Element](d *decoder, n uint64) []T { return fromBytes[T](d.keep(n, sizeOf[T]())) }
 
 func realArray[T Element](d *decoder, shape []int, n uint64) Value {
 	return Array[T]{shape, numbers[T](d, n)}
@@ -66,7 +69,7 @@ func realArray[T Element](d *decoder, shape []int, n uint64) Value {
 
 // boolArray cannot copy, since a Go bool must be 0 or 1.
 func boolArray(d *decoder, shape []int, n uint64) Value {
-	stored := d.take(n, 1)
+	stored := d.keep(n, 1)
 	data := make([]bool, len(stored))
 	for i, b := range stored {
 		data[i] = b != 0
@@ -78,7 +81,7 @@ func boolArray(d *decoder, shape []int, n uint64) Value {
 func (d *decoder) complexArray(class uint64, shape []int, n uint64) Value {
 	switch class {
 	case classFloat32:
-		return Array[complex64]{shape, join(numbers[float32](d, 2*n), func(re, im float32) complex64 { return complex(re, im) })}
+		return Array[complex64]{shape, join(complexParts[float32, complex64](d, n), func(re, im float32) complex64 { return complex(re, im) })}
 	case classFloat64:
 		return wideComplexArray[float64](d, shape, n)
 	case classInt8:
@@ -101,13 +104,21 @@ func (d *decoder) complexArray(class uint64, shape []int, n uint64) Value {
 	return nil
 }
 
+// complexParts reads the real and then the imaginary parts of n numbers, if the budget has room for those numbers too.
+func complexParts[Part, Whole Element](d *decoder, n uint64) []Part {
+	if !d.has(n, 2*sizeOf[Part]()) || !d.spend(n, sizeOf[Whole]()) {
+		return nil
+	}
+	return numbers[Part](d, 2*n)
+}
+
 func wideComplexArray[T float64 | int8 | uint8 | int16 | uint16 | int32 | uint32](d *decoder, shape []int, n uint64) Value {
-	return Array[complex128]{shape, join(numbers[T](d, 2*n), func(re, im T) complex128 { return complex(float64(re), float64(im)) })}
+	return Array[complex128]{shape, join(complexParts[T, complex128](d, n), func(re, im T) complex128 { return complex(float64(re), float64(im)) })}
 }
 
 func (d *decoder) names() []string {
 	var names []string
-	for n := d.uint(4); n > 0 && d.err == nil; n-- {
+	for n := d.uint(4); n > 0 && d.spend(2, itemBytes); n-- {
 		length := bytes.IndexByte(d.data[d.at:], 0)
 		if length <= 0 {
 			d.fail(ErrInvalid, "a field's name is missing")
