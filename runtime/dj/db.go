@@ -123,8 +123,18 @@ var (
 	ErrHasDependents = engine.ErrHasDependents
 	// ErrInvalidValue is for a value that does not fit its attribute or its Go field.
 	ErrInvalidValue = engine.ErrInvalidValue
-	// ErrRetryable is for a deadlock or a serialization failure. The transaction may succeed if it runs again.
+	// ErrRetryable is for a deadlock, a serialization failure or a lost connection. Nothing
+	// was stored, and the transaction may succeed if it runs again.
 	ErrRetryable = engine.ErrRetryable
+	// ErrOutcomeUnknown is for a write or a commit whose answer was lost. It is the only error after which
+	// a write may have been stored, so read the rows before you try again. It matches no other error.
+	ErrOutcomeUnknown = engine.ErrOutcomeUnknown
+	// ErrTxEnded is for the use of a transaction's handle after its function has returned.
+	ErrTxEnded = engine.ErrTxEnded
+	// ErrTxAborted is for the use of a transaction after a fault that it cannot outlive. It wraps that fault.
+	ErrTxAborted = engine.ErrTxAborted
+	// ErrTxBusy is for a write through a transaction's handle while a nested transaction, or another write, is under way.
+	ErrTxBusy = engine.ErrTxBusy
 	// ErrInvalidQuery is for a query that was refused before any SQL was sent.
 	ErrInvalidQuery = typed.ErrInvalidQuery
 )

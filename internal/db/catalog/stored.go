@@ -47,6 +47,7 @@ type StoredColumn struct {
 	Nullable      bool
 	AutoIncrement bool
 	Computed      bool // the server sets it: it is generated, or changes with each update
+	Touched       bool // each update of the row sets it to the present
 	Default       Default
 	Blurred       bool // its default or members hold a ?, which the catalog also puts for what it cannot show
 }

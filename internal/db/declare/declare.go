@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -73,7 +72,12 @@ func DDL(db *engine.DB, tables []*model.Table) ([]string, error) {
 // inserts the contents that are missing. It returns the tables that it found missing.
 // It changes no table that exists, and several programs may run it at once.
 func Tables(ctx context.Context, db *engine.DB, tables []*model.Table) (created []*model.Table, err error) {
-	if _, err := DDL(db, tables); err != nil { // before anything is created
+	err = db.Ready(ctx)
+	if err != nil {
+		return nil, err
+	}
+	_, err = DDL(db, tables) // before anything is created
+	if err != nil {
 		return nil, err
 	}
 	for _, t := range model.WithAncestors(tables) {
@@ -105,6 +109,9 @@ func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, 
 		if err := create(ctx, db, t); err != nil {
 			return false, err
 		}
+	}
+	if exists && hasContents(ctx, db, t) {
+		return false, nil // without a write, which a replica would refuse
 	}
 	return !exists, fill(ctx, db, t, t.Contents, write.Skip)
 }
@@ -191,14 +198,4 @@ func runApart(ctx context.Context, db *engine.DB, steps []Step) error {
 		commands[i] = step.SQL
 	}
 	return db.Apart(ctx, dialectOf(db).BeforeDDL(), commands)
-}
-
-func fill(ctx context.Context, db *engine.DB, t *model.Table, rows []map[string]value.Value, duplicates write.Duplicates) error {
-	if len(rows) == 0 {
-		return nil
-	}
-	return db.Transaction(ctx, engine.TxOptions{Retries: declareRetries}, func(tx *engine.DB) error {
-		_, err := write.Insert(ctx, tx, t, write.Mappings(t, rows), write.InsertOptions{Duplicates: duplicates})
-		return err
-	})
 }

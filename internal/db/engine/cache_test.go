@@ -1,12 +1,14 @@
 package engine_test
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/enginetest"
 )
@@ -105,4 +107,38 @@ func TestStatementsOutliveTheServersLimit(t *testing.T) {
 	must(t, run(db))
 	must(t, enginetest.Within(t, db, run))
 	must(t, enginetest.Within(t, db, run))
+}
+
+func TestAFullServerIsNamedAsTheCause(t *testing.T) {
+	t.Parallel()
+	db := enginetest.Open(t, dbtest.Private(t, dbtest.MariaDB).Engine, engine.Options{})
+	must(t, db.Command(t.Context(), "SET GLOBAL max_prepared_stmt_count = 0"))
+	err := db.QueryRow(t.Context(), "SELECT 1", nil, new(int))
+	if err == nil || errors.Is(err, engine.ErrRetryable) || !strings.Contains(err.Error(), "raise max_prepared_stmt_count") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestStatementsOutliveTheTypesOfTheirParameters(t *testing.T) {
+	eachKind(t, []string{dbtest.Postgres}, func(t *testing.T, e dbtest.Engine, open opener) {
+		db := open(t, e)
+		remake := func(column string) *model.Table {
+			must(t, db.Command(t.Context(), "DROP SCHEMA IF EXISTS "+db.Database("lab")+" CASCADE"))
+			return enginetest.Declare(t, db, "Item", "id : int32\n---\nv : "+column)
+		}
+		for _, retried := range []bool{false, true} {
+			for _, c := range [][2]string{{"enum('a', 'b')", "a"}, {"enum('a', 'c')", "c"}, {"int16", "7"}, {"int64", "7000000000"}, {"date", "2024-01-02"}} {
+				table := remake(c[0])
+				insert := func(db *engine.DB) error { return enginetest.Insert(t, db, table, "1|"+c[1]) }
+				if retried {
+					must(t, db.Transaction(t.Context(), engine.TxOptions{Retries: 1}, insert))
+				} else {
+					must(t, insert(db))
+				}
+				if got := enginetest.Lines(t, db, 1, "SELECT CAST(v AS text) FROM "+db.Table(table)); !slices.Equal(got, c[1:]) {
+					t.Errorf("%s holds %q", c[0], got)
+				}
+			}
+		}
+	})
 }

@@ -54,30 +54,33 @@ func Configure[O ~func(*Options)](o Options, options []O) Options {
 
 // DB is an immutable handle on a pool or a transaction. Goroutines may share it.
 type DB struct {
-	dialect Dialect
-	traits  Traits
+	server  *server
 	options Options
-	key     PlanKey
-	pool    *pool  // nil for a wrapped transaction
-	scope   *scope // nil outside a transaction
+	names   unique.Handle[string] // equal where the options name tables alike
+	pool    *pool                 // nil for a wrapped transaction
+	scope   *scope                // nil outside a transaction
+	probing bool                  // the handle is Ready's own
 }
-
-// PlanKey is equal for two handles exactly where a query compiles to the same SQL for both.
-// It is one word.
-type PlanKey unique.Handle[string]
 
 // Offline returns a handle that names tables and compiles SQL, and runs nothing.
 func Offline(d Dialect, o Options) *DB {
+	db := &DB{server: &server{}}
+	db.server.profile.Store(profileOf(d))
+	db.configure(o)
+	return db
+}
+
+func (db *DB) configure(o Options) {
 	o.Databases = maps.Clone(o.Databases)
-	key := unique.Make(fmt.Sprintf("%#v %q %q", d, o.Prefix, o.Databases))
-	return &DB{dialect: d, traits: d.Traits(), options: o, key: PlanKey(key)}
+	db.options = o
+	db.names = unique.Make(fmt.Sprintf("%q %q", o.Prefix, o.Databases))
 }
 
 // Wrap returns a handle on the application's pool, which Close leaves open.
 func Wrap(d Dialect, conns *sql.DB, o Options) *DB {
 	db := Offline(d, o)
 	if conns != nil {
-		db.pool = newPool(conns, db.traits, cmp.Or(o.Statements, defaultStatements))
+		db.pool = newPool(conns, db.traits(), cmp.Or(o.Statements, defaultStatements))
 	}
 	return db
 }
@@ -87,7 +90,7 @@ func Wrap(d Dialect, conns *sql.DB, o Options) *DB {
 func WrapTx(d Dialect, tx *sql.Tx, o Options) *DB {
 	db := Offline(d, o)
 	if tx != nil {
-		db.scope = newTransaction(tx, true).current
+		db.scope = newTransaction(tx, nil).current
 	}
 	return db
 }
@@ -100,12 +103,18 @@ func Own(ctx context.Context, d Dialect, conns *sql.DB, o Options) (*DB, error) 
 	if most > 1 { // a lone connection may hold a database in its memory
 		conns.SetConnMaxIdleTime(idleTime)
 	}
-	if err := conns.PingContext(ctx); err != nil {
-		_ = conns.Close()
-		return nil, fmt.Errorf("cannot connect to %s: %w", d.Name(), err)
-	}
 	db := Wrap(d, conns, o)
 	db.pool.owned = true
+	err := conns.PingContext(ctx)
+	if err != nil {
+		err = fmt.Errorf("cannot connect to %s: %w", d.Name(), err)
+	} else {
+		err = db.Ready(ctx)
+	}
+	if err != nil {
+		_ = conns.Close()
+		return nil, err
+	}
 	return db, nil
 }
 
@@ -113,9 +122,9 @@ func Own(ctx context.Context, d Dialect, conns *sql.DB, o Options) (*DB, error) 
 // The bounds on statements and connections stay as they are.
 func (db *DB) With(o Options) *DB {
 	o.Statements, o.MaxConns = db.options.Statements, db.options.MaxConns
-	other := Offline(db.dialect, o)
-	other.pool, other.scope = db.pool, db.scope
-	return other
+	other := *db
+	other.configure(o)
+	return &other
 }
 
 // Close frees the prepared statements, and the pool unless it is the application's.
@@ -131,18 +140,12 @@ func (db *DB) Close() error {
 	return nil
 }
 
-// Dialect returns the dialect of the database.
-func (db *DB) Dialect() Dialect { return db.dialect }
-
 // Options returns the options that the handle was made with.
 func (db *DB) Options() Options {
 	o := db.options
 	o.Databases = maps.Clone(o.Databases)
 	return o
 }
-
-// PlanKey returns what a cache of compiled queries keys on.
-func (db *DB) PlanKey() PlanKey { return db.key }
 
 // Pool returns the underlying pool, or nil where the handle has none.
 func (db *DB) Pool() *sql.DB {
@@ -173,16 +176,16 @@ func (db *DB) DatabaseOf(t *model.Table) string {
 
 // Table returns the quoted name of a table.
 func (db *DB) Table(t *model.Table) string {
-	return db.dialect.Table(db.DatabaseOf(t), t.StoredName())
+	return db.Dialect().Table(db.DatabaseOf(t), t.StoredName())
 }
 
 // Target returns what the SQL compiler needs to know of the handle.
 func (db *DB) Target() sqlgen.Target {
-	return sqlgen.Target{Dialect: db.dialect, Database: db.DatabaseOf}
+	return sqlgen.Target{Dialect: db.Dialect(), Database: db.DatabaseOf}
 }
 
 // Exclusive reports whether only the engine's own code can touch the handle's connection
 // while a statement runs: there is no hook, and no transaction that the application began.
 func (db *DB) Exclusive() bool {
-	return db.options.Hook == nil && (db.scope == nil || !db.scope.tx.foreign)
+	return db.options.Hook == nil && (db.scope == nil || !db.scope.tx.foreign())
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"database/sql"
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/sqlgen"
@@ -25,8 +26,6 @@ type Dialect interface {
 type Traits struct {
 	// AlwaysPrepare says that the driver rounds or interpolates values unless a statement is prepared.
 	AlwaysPrepare bool
-	// RunsOnce, if set, reports whether the server can be trusted only with the first run of a prepared statement.
-	RunsOnce func(statement string) bool
 	// OneWriter says that the database has a single write lock, so writers had better queue.
 	OneWriter bool
 	// ReadersBlock says that an open stream may keep a write on another connection waiting.
@@ -39,7 +38,29 @@ type Traits struct {
 	CountsChanges bool
 	// BatchParams is the number of parameters with which an INSERT is fastest.
 	BatchParams int
+	// Local says that the engine runs in this process, so it makes no row before that is read.
+	Local bool
+	// Settles says that a statement whose context ends still gives the server's answer: see Interrupt.
+	// Elsewhere a write that can be cancelled runs in a transaction, so that it is lost with its connection.
+	Settles bool
+	// ErrorAborts says that a statement which fails or is interrupted takes its transaction with it.
+	ErrorAborts bool
+
+	// Identify, if set, asks the server what it is, and returns the dialect for that.
+	Identify func(ctx context.Context, db *DB) (Dialect, error)
+	// CheckNames, if set, refuses a prefix under which the engine would find the tables of another.
+	// Until it says that the matter is settled, it is asked again.
+	CheckNames func(ctx context.Context, db *DB) (settled bool, err error)
+	// StopOrphans, if set, ends the statements that begin with a tag. The driver has hung up on
+	// them, and the server would not notice.
+	StopOrphans func(ctx context.Context, conns *sql.DB, tag string)
+	// Session, if set, has the statements that change a session which is not ours, and change it back.
+	// They go around each statement, on a server where that cannot bring its own settings.
+	Session *SessionChange
 }
+
+// SessionChange is a statement that sets a session's variables, and one that restores them.
+type SessionChange struct{ Set, Restore string }
 
 // Fault is what a driver's error means.
 type Fault struct {
@@ -47,6 +68,8 @@ type Fault struct {
 	Code   string // the engine's name for the error, which holds no value
 	Remedy Remedy
 	Fatal  bool // the engine may have rolled the whole transaction back
+	Lost   bool // the connection broke, or none could be made
+	Unsure bool // the statement may have run all the same
 }
 
 // Remedy says how a statement that did not run may be made to.
@@ -56,6 +79,7 @@ type Remedy uint8
 const (
 	NoRemedy       Remedy = iota
 	PrepareAgain          // the prepared statement is out of date
+	Reconsider            // it may be out of date, if it has worked before
 	FreeStatements        // the server holds as many prepared statements as it can
 )
 

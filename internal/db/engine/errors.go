@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"strings"
@@ -29,23 +30,55 @@ var (
 	ErrOffline   = errors.New("the handle has no database")
 )
 
+var errServerFull = errors.New("the server holds as many prepared statements as it allows, and djgen has freed its own; raise max_prepared_stmt_count")
+
+// passing is a fault that is no conflict, but that a new attempt may outlive just as well.
+type passing string
+
+func (p passing) Error() string      { return string(p) }
+func (passing) Is(target error) bool { return target == ErrRetryable }
+
+const (
+	errLost  passing = "the connection to the server was lost"
+	errStale passing = "a table changed under a prepared statement"
+)
+
+// stake says whether a statement stores something for good.
+type stake bool
+
+const (
+	nothingAtStake stake = false // a read, or a write inside a transaction
+	writeAtStake   stake = true  // a write outside one, or the commit of writes
+)
+
 // translate wraps a driver's error in its sentinel, and makes a transaction feel it.
-func (db *DB) translate(ctx context.Context, err error, statement string) error {
+func (db *DB) translate(ctx context.Context, err error, statement string, at stake) error {
 	if err == nil {
 		return nil
 	}
-	fault := db.dialect.Classify(err, statement)
-	if fault.Kind == nil && fault.Remedy != NoRemedy {
-		fault.Kind = ErrRetryable
-	}
-	switch cancelled := ctx.Err(); {
+	fault := db.Dialect().Classify(err, statement)
+	ended := ctx.Err()
+	switch {
+	case at == writeAtStake && (fault.Unsure || errors.Is(err, errGaveUp)):
+		// It wraps no cause, so that it matches nothing which says that nothing was stored.
+		err = fmt.Errorf("%w: %s", ErrOutcomeUnknown, err.Error())
 	case fault.Kind != nil:
 		err = fmt.Errorf("%w: %w", fault.Kind, err)
-	case cancelled != nil && !errors.Is(err, cancelled):
-		err = fmt.Errorf("%w: %w", cancelled, err)
+	case ended != nil && errors.Is(err, ended):
+	case ended != nil && errors.Is(err, context.Canceled): // of a context that the engine derived
+		err = ended
+	case ended != nil:
+		err = fmt.Errorf("%w: %w", ended, err)
+	case fault.Lost || errors.Is(err, driver.ErrBadConn):
+		err = fmt.Errorf("%w: %w", errLost, err)
+	case fault.Remedy == PrepareAgain:
+		err = fmt.Errorf("%w: %w", errStale, err)
+	case fault.Remedy == FreeStatements:
+		err = fmt.Errorf("%w: %w", errServerFull, err)
 	}
-	if db.scope != nil {
-		db.scope.tx.fail(err, fault.Fatal || errors.Is(err, ErrRetryable) || ctx.Err() != nil)
+	if db.scope != nil && !errors.Is(err, ErrCharacterSet) { // which changed nothing, and which Comparing gets past
+		fatal := fault.Fatal || fault.Unsure || ended != nil || errors.Is(err, ErrRetryable)
+		db.scope.tx.fail(ctx, err, fatal)
 	}
 	return err
 }

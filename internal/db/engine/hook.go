@@ -63,7 +63,8 @@ func (db *DB) report(ctx context.Context, start time.Time, e Event) {
 }
 
 var harmless = []error{
-	ErrTxAborted, ErrTxEnded, ErrTxBusy, ErrOffline, ErrRetryable, ErrDuplicate, ErrMissingParent, ErrHasDependents, ErrInvalidValue,
+	ErrOutcomeUnknown, errLost, errStale, errServerFull, ErrTxAborted, ErrTxEnded, ErrTxBusy, ErrOffline,
+	ErrRetryable, ErrDuplicate, ErrMissingParent, ErrHasDependents, ErrInvalidValue,
 	context.Canceled, context.DeadlineExceeded, driver.ErrBadConn, sql.ErrTxDone,
 }
 
@@ -79,7 +80,7 @@ func (db *DB) redact(err error, statement string) error {
 	if i := slices.IndexFunc(harmless, func(e error) bool { return errors.Is(err, e) }); i >= 0 {
 		kind = harmless[i]
 	}
-	if code := db.dialect.Classify(err, statement).Code; code != "" {
+	if code := db.Dialect().Classify(err, statement).Code; code != "" {
 		return fmt.Errorf("%w (%s)", kind, code)
 	}
 	return kind

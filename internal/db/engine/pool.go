@@ -23,8 +23,8 @@ type pool struct {
 	streams []*Rows // those that hold a connection, oldest first
 }
 
-func newPool(conns *sql.DB, traits Traits, statements int) *pool {
-	p := &pool{conns: conns, statements: newCache(conns, statements)}
+func newPool(conns *sql.DB, traits *Traits, statements int) *pool {
+	p := &pool{conns: conns, statements: newCache(conns, traits, statements)}
 	if traits.OneWriter {
 		p.writer = make(chan struct{}, 1)
 	}
@@ -36,7 +36,7 @@ func (p *pool) lockWriter(ctx context.Context) error {
 	if p.writer == nil {
 		return nil
 	}
-	p.makeRoom() // the writer before us may be waiting for the connection of our stream
+	p.makeRoom(ctx) // the writer before us may be waiting for the connection of our stream
 	select {
 	case p.writer <- struct{}{}:
 		return nil
@@ -81,7 +81,7 @@ func (p *pool) forget(r *Rows) {
 
 // makeRoom buffers a stream where streams hold every connection, since their
 // readers may be the ones who wait. It takes the newest: the long ones are old.
-func (p *pool) makeRoom() {
+func (p *pool) makeRoom(ctx context.Context) {
 	p.mu.Lock()
 	var newest *Rows
 	if n := len(p.streams); n > 0 {
@@ -91,15 +91,15 @@ func (p *pool) makeRoom() {
 	}
 	p.mu.Unlock()
 	if newest != nil {
-		newest.buffer()
+		_ = newest.detachBy(ctx, newest.buffer) // the next use of ctx fails
 	}
 }
 
-func (p *pool) bufferAll() {
+func (p *pool) bufferAll(ctx context.Context) {
 	p.mu.Lock()
 	streams := slices.Clone(p.streams)
 	p.mu.Unlock()
 	for _, r := range streams {
-		r.buffer()
+		_ = r.detachBy(ctx, r.buffer) // the next use of ctx fails
 	}
 }

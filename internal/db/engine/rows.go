@@ -3,26 +3,37 @@ package engine
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
 var errNoRow = errors.New("there is no current row to scan")
 
+// drainTime is how long the rest of a stream that was left may take to arrive. After that, stopping the server is cheaper.
+const drainTime = 20 * time.Millisecond
+
 // Rows is the result of a query, for one goroutine to read.
+//
+// Rows are attached while they hold a connection. Shared rows may be detached at any time by
+// another statement that needs it, which first buffers what remains.
 type Rows struct {
 	db    *DB
 	ctx   context.Context //nolint:containedctx // the query lasts until Close
 	start time.Time
 	count int64
+	stop  func() // ends the statement on the server; nil where it must run to its end
+
+	detached atomic.Bool
+	cleanEnd bool // the statement neither failed nor was stopped; read it once detached
 
 	shared bool       // another statement may take the connection
 	mu     sync.Mutex // guards the rest, if shared
-	call   call       // whose rows are nil once the connection is free
+	call   call       // whose rows are nil once detached
 	onRow  bool
+	atEnd  bool
 	row    []any   // the current row, once buffered
 	rest   [][]any // and those after it
 	err    error
@@ -45,7 +56,7 @@ func (r *Rows) unlock() {
 func (r *Rows) Next() bool {
 	r.lock()
 	more := r.advance()
-	r.onRow = more
+	r.onRow, r.atEnd = more, !more
 	r.unlock()
 	if more {
 		r.count++
@@ -102,7 +113,7 @@ func (r *Rows) Err() error {
 // Close frees the connection, and returns the same as Err. It may be called again.
 func (r *Rows) Close() error {
 	r.lock()
-	r.detach(nil)
+	r.leave()
 	first, err := !r.closed, r.err
 	r.closed, r.onRow, r.row, r.rest = true, false, nil, nil
 	r.unlock()
@@ -112,19 +123,58 @@ func (r *Rows) Close() error {
 	return err
 }
 
-// detach frees the connection, and notes why the rows ended.
-func (r *Rows) detach(cause error) {
+// leave detaches rows of which nobody wants more.
+func (r *Rows) leave() {
+	rows := r.call.rows
+	if rows == nil || r.atEnd || r.db.traits().Local {
+		r.detach(nil, false)
+		return
+	}
+	stopped := func() bool { return false }
+	if r.stop != nil {
+		timer := time.AfterFunc(drainTime, r.stop)
+		stopped = func() bool { return !timer.Stop() }
+	}
+	for rows.Next() { // Close would read them too, but deaf to the context
+	}
+	r.detach(nil, stopped())
+}
+
+// detach frees the connection, and notes why the rows ended. The error of a statement that we stopped is no fault.
+func (r *Rows) detach(cause error, stopped bool) {
 	rows := r.call.rows
 	if rows == nil {
 		return
 	}
 	r.call.rows = nil
 	err := cmp.Or(rows.Err(), cause, rows.Close())
-	r.call.statement.release()
-	r.err = r.db.translate(r.ctx, err, r.call.text)
+	r.cleanEnd = err == nil && !stopped
+	r.db.finish(r.ctx, &r.call, err != nil && (stopped || r.ctx.Err() != nil))
+	if r.stop != nil {
+		r.stop() // frees its context
+	}
+	if !stopped {
+		r.err = r.db.translate(r.ctx, err, r.call.text, nothingAtStake)
+	}
 	if r.shared && r.db.scope == nil {
 		r.db.pool.forget(r)
 	}
+	r.detached.Store(true)
+}
+
+// detachBy calls buffer or cut, but waits for that only until ctx ends.
+func (r *Rows) detachBy(ctx context.Context, detach func()) error {
+	if r.detached.Load() {
+		return nil
+	}
+	gaveUp := await(ctx, func() error {
+		detach()
+		return nil
+	})
+	if gaveUp != nil {
+		return ctx.Err()
+	}
+	return nil
 }
 
 // buffer reads the remaining rows into memory, so that another statement can have the connection.
@@ -155,7 +205,7 @@ func (r *Rows) buffer() {
 			r.rest = append(r.rest, row)
 		}
 	}
-	r.detach(err)
+	r.detach(err, false)
 }
 
 // cut ends rows that outlive their transaction.
@@ -163,47 +213,7 @@ func (r *Rows) cut() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.call.rows != nil {
-		r.detach(nil)
+		r.leave()
 		r.err = cmp.Or(r.err, ErrTxEnded)
 	}
-}
-
-func assign(dest, src any) error {
-	switch d := dest.(type) {
-	case sql.Scanner:
-		return d.Scan(src)
-	case *any:
-		*d = src
-		return nil
-	case *[]byte:
-		if src == nil {
-			*d = nil
-			return nil
-		}
-		return convert(d, src)
-	case *bool:
-		return convert(d, src)
-	case *int:
-		return convert(d, src)
-	case *int64:
-		return convert(d, src)
-	case *uint64:
-		return convert(d, src)
-	case *float64:
-		return convert(d, src)
-	case *string:
-		return convert(d, src)
-	}
-	return fmt.Errorf("cannot scan into %T", dest)
-}
-
-// convert borrows the conversions of database/sql.
-func convert[T any](dest *T, src any) error {
-	if src == nil {
-		return fmt.Errorf("cannot scan NULL into %T", dest)
-	}
-	var n sql.Null[T]
-	err := n.Scan(src)
-	*dest = n.V
-	return err
 }

@@ -1,36 +1,13 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"math/rand/v2"
 	"slices"
 	"time"
 )
-
-// mostRemedies bounds how often one statement is prepared again.
-const mostRemedies = 8
-
-// runner is a pool or a transaction.
-type runner interface {
-	PrepareContext(ctx context.Context, query string) (*sql.Stmt, error)
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
-}
-
-// call is one run of a statement.
-type call struct {
-	text  string
-	args  []any
-	reads bool // it gives rows
-	plain bool // it is never prepared
-	once  bool // it is not worth a place in the cache
-
-	statement *prepared // held while the rows are open
-	rows      *sql.Rows
-	result    sql.Result
-}
 
 // Result is what a write did.
 type Result struct {
@@ -40,40 +17,73 @@ type Result struct {
 	LastID int64
 }
 
+// reading is how a caller goes through the rows of a query.
+type reading uint8
+
+const (
+	brief    reading = iota // it does nothing else until it closes them
+	streamed                // it may run other statements meanwhile, or leave early
+	locking                 // as streamed, but every row must be reached
+)
+
 // Query runs a statement that only reads. The caller closes the rows, and may run
 // other statements meanwhile: if one needs the connection, the remaining rows are buffered.
+// To close them early stops the statement on the server.
 func (db *DB) Query(ctx context.Context, text string, args []any) (*Rows, error) {
-	return db.query(ctx, text, args, true)
+	return db.query(ctx, text, args, streamed)
+}
+
+// QueryLocking is Query for a statement that locks its rows. It is never stopped early, which would free them.
+func (db *DB) QueryLocking(ctx context.Context, text string, args []any) (*Rows, error) {
+	return db.query(ctx, text, args, locking)
 }
 
 // QueryBrief is a cheaper Query for a caller that does nothing but read until it closes the rows.
 func (db *DB) QueryBrief(ctx context.Context, text string, args []any) (*Rows, error) {
-	return db.query(ctx, text, args, false)
+	return db.query(ctx, text, args, brief)
 }
 
-func (db *DB) query(ctx context.Context, text string, args []any, stream bool) (*Rows, error) {
+func (db *DB) query(ctx context.Context, text string, args []any, how reading) (*Rows, error) {
 	r := &Rows{db: db, ctx: ctx, start: db.now(), call: call{text: text, args: args, reads: true}}
-	var err error
-	switch {
-	case db.scope != nil:
-		r.shared = true
-		err = db.runInTx(ctx, &r.call, r)
-	case db.pool == nil:
-		err = ErrOffline
-	default:
-		r.shared = stream
-		if err = db.pool.awaitWriter(ctx); err == nil {
-			err = db.runInPool(ctx, &r.call)
-		}
-		if err == nil && stream {
-			db.pool.track(r)
-		}
-	}
+	r.shared = how != brief || db.scope != nil
+	err := r.open(ctx, how)
 	if err != nil {
+		if r.stop != nil {
+			r.stop()
+		}
 		db.report(ctx, r.start, Event{SQL: text, Args: args, Err: err})
 		return nil, err
 	}
 	return r, nil
+}
+
+// open starts the statement of the rows.
+func (r *Rows) open(ctx context.Context, how reading) error {
+	db := r.db
+	err := db.Ready(ctx)
+	if err != nil {
+		return err
+	}
+	// A driver that does not settle stops a statement by hanging up, which a transaction would not survive.
+	traits := db.traits()
+	if how == streamed && !traits.Local && (traits.Settles || db.scope == nil) {
+		ctx, r.stop = context.WithCancel(ctx)
+	}
+	if db.scope != nil {
+		return db.runInTx(ctx, &r.call, r)
+	}
+	if db.pool == nil {
+		return ErrOffline
+	}
+	err = db.pool.awaitWriter(ctx)
+	if err != nil {
+		return err
+	}
+	err = db.runInPool(ctx, &r.call)
+	if err == nil && r.shared {
+		db.pool.track(r)
+	}
+	return err
 }
 
 // QueryRow scans the first row of a query, or returns ErrNotFound.
@@ -86,135 +96,14 @@ func (db *DB) QueryRow(ctx context.Context, text string, args []any, dest ...any
 	if rows.Next() {
 		err = rows.Scan(dest...)
 	}
-	if broken := rows.Close(); broken != nil {
-		return broken
-	}
-	return err
-}
-
-// Exec runs a statement that writes.
-func (db *DB) Exec(ctx context.Context, text string, args []any) (Result, error) {
-	return db.exec(ctx, &call{text: text, args: args})
-}
-
-// Command runs a statement that has no values and is not worth preparing, such as DDL.
-func (db *DB) Command(ctx context.Context, text string) error {
-	_, err := db.exec(ctx, &call{text: text, plain: true})
-	return err
-}
-
-func (db *DB) exec(ctx context.Context, c *call) (result Result, err error) {
-	if db.traits.Unchecked && db.scope == nil {
-		return db.execChecked(ctx, *c)
-	}
-	start := db.now()
-	switch {
-	case db.scope != nil:
-		if err = db.checkSession(ctx); err == nil {
-			err = db.runInTx(ctx, c, nil)
-		}
-	case db.pool == nil:
-		err = ErrOffline
-	default:
-		if err = db.startWriting(ctx); err == nil {
-			err = db.runInPool(ctx, c)
-			db.pool.unlockWriter()
-		}
-	}
-	if err == nil && c.result != nil {
-		// A driver that has no such figure leaves it 0.
-		result.Rows, _ = c.result.RowsAffected()
-		result.LastID, _ = c.result.LastInsertId()
-	}
-	db.report(ctx, start, Event{SQL: c.text, Args: c.args, Rows: result.Rows, Err: err})
-	return result, err
-}
-
-func (db *DB) execChecked(ctx context.Context, c call) (result Result, err error) {
-	err = db.Transaction(ctx, TxOptions{}, func(tx *DB) error {
-		result, err = tx.exec(ctx, &c)
-		return err
-	})
-	return result, err
-}
-
-func (db *DB) startWriting(ctx context.Context) error {
-	if db.traits.ReadersBlock {
-		db.pool.bufferAll()
-	}
-	return db.pool.lockWriter(ctx)
-}
-
-func (db *DB) runInPool(ctx context.Context, c *call) error {
-	for attempt := 0; ; attempt++ {
-		db.pool.makeRoom()
-		err := db.run(ctx, db.pool.conns, c)
-		if err == nil {
-			return nil
-		}
-		remedy := db.dialect.Classify(err, c.text).Remedy
-		if remedy == NoRemedy || attempt == mostRemedies {
-			return db.translate(ctx, err, c.text)
-		}
-		db.pool.statements.apply(remedy)
-		pause(ctx, attempt) // a busy connection frees its statements when it is done
-	}
-}
-
-// run runs a call once, and returns the driver's error.
-func (db *DB) run(ctx context.Context, on runner, c *call) error {
-	p, err := db.prepare(ctx, on, c)
-	switch {
-	case err != nil:
-	case p == nil && c.reads:
-		c.rows, err = on.QueryContext(ctx, c.text, c.args...) //nolint:rowserrcheck // Rows does
-	case p == nil:
-		c.result, err = on.ExecContext(ctx, c.text, c.args...)
-	case c.reads:
-		c.rows, err = p.QueryContext(ctx, c.args...) //nolint:rowserrcheck // Rows does
-	default:
-		c.result, err = p.ExecContext(ctx, c.args...)
-	}
-	if err == nil && c.reads {
-		c.statement = p
-	} else {
-		p.release()
-	}
-	return err
-}
-
-// prepare returns a statement for the caller to release, or nil where the text should run as it is.
-func (db *DB) prepare(ctx context.Context, on runner, c *call) (*prepared, error) {
-	once := c.once || len(c.text) > longestKept || db.traits.RunsOnce != nil && db.traits.RunsOnce(c.text)
-	switch keep := db.options.Statements >= 0 && !once; {
-	case c.plain, !keep && !db.traits.AlwaysPrepare:
-		return nil, nil //nolint:nilnil // no statement is an answer
-	case keep && db.scope != nil:
-		return db.scope.tx.prepare(ctx, db.pool, c.text)
-	case keep:
-		return db.pool.statements.get(ctx, c.text)
-	}
-	s, err := on.PrepareContext(ctx, c.text) //nolint:sqlclosecheck // release closes it
-	if err != nil {
-		return nil, err
-	}
-	return newPrepared(s), nil
-}
-
-// pause waits longer after each attempt, and unevenly, so that rivals part.
-func pause(ctx context.Context, attempt int) {
-	longest := time.Millisecond << min(attempt, 8)
-	select {
-	case <-ctx.Done():
-	case <-time.After(longest/2 + rand.N(longest)): //nolint:gosec // only jitter
-	}
+	return cmp.Or(rows.Close(), err)
 }
 
 // ReadText runs a query of the catalog, and hands each row to f as text, with "" for NULL. f must not keep the slice.
 func (db *DB) ReadText(ctx context.Context, query string, args []any, columns int, f func(row []string)) error {
 	once := *db
 	once.options.Statements = -1 // the cache is for the application's queries
-	rows, err := once.QueryBrief(ctx, db.dialect.Settings(query), args)
+	rows, err := once.QueryBrief(ctx, db.Dialect().Settings(query), args)
 	if err != nil {
 		return err
 	}
@@ -235,31 +124,113 @@ func (db *DB) ReadText(ctx context.Context, query string, args []any, columns in
 	return rows.Err()
 }
 
+// Exec runs a statement that writes. After an error it has stored nothing, unless that is ErrOutcomeUnknown.
+func (db *DB) Exec(ctx context.Context, text string, args []any) (Result, error) {
+	return db.exec(ctx, call{text: text, args: args})
+}
+
 // ExecOnce is Exec for a statement that is not worth a place in the cache.
 func (db *DB) ExecOnce(ctx context.Context, text string, args []any) (Result, error) {
-	return db.exec(ctx, &call{text: text, args: args, once: true})
+	return db.exec(ctx, call{text: text, args: args, once: true})
+}
+
+// Command runs a statement that has no values and is not worth preparing, such as DDL.
+func (db *DB) Command(ctx context.Context, text string) error {
+	_, err := db.exec(ctx, call{text: text, plain: true})
+	return err
+}
+
+func (db *DB) exec(ctx context.Context, c call) (Result, error) {
+	err := db.Ready(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	traits := db.traits()
+	mayVanish := !traits.Settles && ctx.Done() != nil && !c.plain
+	if db.scope == nil && (traits.Unchecked || mayVanish) {
+		return db.execInOwnTx(ctx, c)
+	}
+	start := db.now()
+	err = db.write(ctx, &c)
+	var result Result
+	if err == nil {
+		// A driver that has no such figure leaves it 0.
+		result.Rows, _ = c.result.RowsAffected()
+		result.LastID, _ = c.result.LastInsertId()
+	}
+	db.report(ctx, start, Event{SQL: c.text, Args: c.args, Rows: result.Rows, Err: err})
+	return result, err
+}
+
+// execInOwnTx runs a write in a transaction that the caller did not ask for, and so does not see.
+func (db *DB) execInOwnTx(ctx context.Context, c call) (result Result, err error) {
+	err = db.Transaction(ctx, TxOptions{unseen: true}, func(tx *DB) error {
+		result, err = tx.exec(ctx, c)
+		return err
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	return result, nil
+}
+
+func (db *DB) write(ctx context.Context, c *call) error {
+	if db.scope != nil {
+		err := db.checkSession(ctx)
+		if err != nil {
+			return err
+		}
+		return db.runInTx(ctx, c, nil)
+	}
+	if db.pool == nil {
+		return ErrOffline
+	}
+	err := db.startWriting(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.pool.unlockWriter()
+	return db.runInPool(ctx, c)
+}
+
+func (db *DB) startWriting(ctx context.Context) error {
+	if db.traits().ReadersBlock {
+		db.pool.bufferAll(ctx)
+	}
+	return db.pool.lockWriter(ctx)
 }
 
 // Apart runs commands on one connection, outside any transaction. A connection that
 // was readied for them is then closed, so that the application never meets the change.
 func (db *DB) Apart(ctx context.Context, ready, commands []string) error {
-	db.pool.makeRoom()
+	db.pool.makeRoom(ctx)
 	conn, err := db.pool.conns.Conn(ctx)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 	if len(ready) > 0 {
-		defer func() { _ = conn.Raw(func(any) error { return driver.ErrBadConn }) }()
+		defer discard(conn)
 	}
 	for _, text := range slices.Concat(ready, commands) {
-		err := db.step(ctx, text, func() error {
-			_, err := conn.ExecContext(ctx, text)
-			return err
-		})
+		start := db.now()
+		_, err := conn.ExecContext(ctx, text)
+		err = db.conclude(ctx, start, text, err, writeAtStake)
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// discard keeps a connection from going back to its pool.
+func discard(conn *sql.Conn) {
+	_ = conn.Raw(func(any) error { return driver.ErrBadConn })
+}
+
+// conclude translates the error of a statement that has no values, and shows it to the hook.
+func (db *DB) conclude(ctx context.Context, start time.Time, text string, err error, at stake) error {
+	err = db.translate(ctx, err, text, at)
+	db.report(ctx, start, Event{SQL: text, Err: err})
+	return err
 }

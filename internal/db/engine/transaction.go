@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"strconv"
 	"sync/atomic"
 )
@@ -15,6 +14,8 @@ type TxOptions struct {
 	ReadOnly  bool
 	// Retries is how many more times the function may run after ErrRetryable.
 	Retries int
+
+	unseen bool // the hook sees no BEGIN, ROLLBACK or successful COMMIT
 }
 
 var (
@@ -32,7 +33,10 @@ var savepoints atomic.Uint64
 // and the commit fail with ErrTxAborted. To carry on after a failure, nest it, as Insert does.
 // ErrRetryable, cancellation of a statement and a lost connection abort the outermost.
 func (db *DB) Transaction(ctx context.Context, o TxOptions, f func(tx *DB) error) error {
+	err := db.Ready(ctx)
 	switch {
+	case err != nil:
+		return err
 	case db.scope != nil:
 		return db.nest(ctx, o, f)
 	case db.pool == nil:
@@ -53,146 +57,146 @@ func (db *DB) in(s *scope) *DB {
 	return &inner
 }
 
+// transact makes one attempt at an outermost transaction.
 func (db *DB) transact(ctx context.Context, o TxOptions, f func(tx *DB) error) error {
 	if !o.ReadOnly {
-		if err := db.startWriting(ctx); err != nil {
+		err := db.startWriting(ctx)
+		if err != nil {
 			return err
 		}
 		defer db.pool.unlockWriter()
 	}
-	db.pool.makeRoom()
-	db.pool.statements.prepareWanted(ctx)
-	var raw *sql.Tx
-	err := db.step(ctx, "BEGIN", func() (err error) {
-		raw, err = db.pool.conns.BeginTx(ctx, &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly})
-		return err
-	})
+	steps := db // the handle whose hook sees BEGIN and ROLLBACK
+	if o.unseen {
+		steps = db.probe()
+	}
+	tx, err := steps.begin(ctx, o)
 	if err != nil {
 		return err
 	}
-	tx := newTransaction(raw, false)
 	s := tx.current
-	s.readOnly, tx.isolation = o.ReadOnly, o.Isolation
+	// The locks go as soon as ctx ends, whatever f is busy with.
+	keepOpen := context.AfterFunc(ctx, func() { _ = tx.rollback(ctx) })
 	committing := false
 	defer func() {
+		keepOpen()
 		if !committing {
-			_ = tx.end(s)
-			_ = db.step(ctx, "ROLLBACK", tx.rollback) // a connection that cannot roll back is closed
+			_ = tx.end(ctx, s)
+			start := steps.now()
+			_ = steps.conclude(ctx, start, "ROLLBACK", tx.rollback(ctx), nothingAtStake) // a connection that cannot roll back is closed
 		}
+		tx.close(ctx)
 	}()
-	if err := f(db.in(s)); err != nil {
+	err = f(db.in(s))
+	if err != nil {
 		return tx.explain(ctx, err)
 	}
-	if err := errors.Join(ctx.Err(), tx.end(s)); err != nil {
+	err = tx.end(ctx, s)
+	if err != nil {
 		return err
 	}
-	committing = true
-	return db.step(ctx, "COMMIT", raw.Commit)
-}
-
-// step runs what database/sql has a method for, and reports it as a statement.
-func (db *DB) step(ctx context.Context, name string, f func() error) error {
+	// From here on the end of ctx rolls nothing back, so that the commit's answer is the truth.
+	committing = keepOpen() && ctx.Err() == nil
+	if !committing {
+		return ctx.Err()
+	}
 	start := db.now()
-	err := db.translate(ctx, f(), name)
-	db.report(ctx, start, Event{SQL: name, Err: err})
-	return err
+	err = tx.commit(ctx)
+	if err == nil && o.unseen {
+		return nil
+	}
+	return db.conclude(ctx, start, "COMMIT", err, stake(tx.wrote))
 }
 
+func (db *DB) begin(ctx context.Context, o TxOptions) (*transaction, error) {
+	db.pool.makeRoom(ctx)
+	db.pool.statements.prepareWanted(ctx)
+	// database/sql would cut a commit short when its context ends, so it gets one that follows ctx only until BEGIN is done.
+	life, abandon := ctx, context.CancelCauseFunc(func(error) {})
+	if ctx.Done() != nil {
+		life, abandon = context.WithCancelCause(context.WithoutCancel(ctx))
+		unlink := context.AfterFunc(ctx, func() { abandon(nil) })
+		defer unlink()
+	}
+	start := db.now()
+	var raw *sql.Tx
+	err := ctx.Err()
+	if err == nil {
+		raw, err = db.pool.conns.BeginTx(life, &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly})
+	}
+	err = db.conclude(ctx, start, "BEGIN", err, nothingAtStake)
+	if err != nil {
+		return nil, err
+	}
+	tx := newTransaction(raw, abandon)
+	tx.current.readOnly, tx.isolation = o.ReadOnly, o.Isolation
+	return tx, nil
+}
+
+// nest runs f under a savepoint.
 func (db *DB) nest(ctx context.Context, o TxOptions, f func(tx *DB) error) error {
 	tx := db.scope.tx
 	if o.Isolation != sql.LevelDefault && o.Isolation != tx.isolation {
 		return errNestedOptions
 	}
-	if err := ctx.Err(); err != nil {
-		return err
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
 	s, err := tx.push(db.scope, o.ReadOnly)
 	if err != nil {
 		return err
 	}
 	defer tx.pop(s)
-	// Drivers close the connection to cancel a statement, which would end the outer transaction too.
-	steady := context.WithoutCancel(ctx)
 	savepoint := "SAVEPOINT dj_" + strconv.FormatUint(savepoints.Add(1), 10)
-	if err := db.control(steady, savepoint); err != nil {
+	err = db.control(ctx, savepoint)
+	if err != nil {
 		return err
 	}
 	releasing := false
 	defer func() {
 		if !releasing {
-			_ = tx.end(s)
-			if db.control(steady, "ROLLBACK TO "+savepoint) == nil {
-				tx.forgive()
-				_ = db.control(steady, "RELEASE "+savepoint) // its failure aborts the transaction
-			}
+			_ = tx.end(ctx, s)
+			db.undo(ctx, savepoint)
 		}
 	}()
-	if err := f(db.in(s)); err != nil {
+	err = f(db.in(s))
+	if err != nil {
 		return tx.explain(ctx, err)
 	}
-	if err := errors.Join(ctx.Err(), tx.end(s)); err != nil {
+	err = errors.Join(ctx.Err(), tx.end(ctx, s))
+	if err != nil {
 		return err
 	}
 	releasing = true
-	return db.control(steady, "RELEASE "+savepoint)
+	return db.control(ctx, "RELEASE "+savepoint)
 }
 
-// control runs a statement about a savepoint. If that fails, nobody knows what the transaction holds.
+// undo goes back to a savepoint. If that fails, the whole transaction is aborted.
+func (db *DB) undo(ctx context.Context, savepoint string) {
+	err := db.control(ctx, "ROLLBACK TO "+savepoint)
+	if err == nil {
+		db.scope.tx.forgive()
+		_ = db.control(ctx, "RELEASE "+savepoint)
+	}
+}
+
+// control runs a statement about a savepoint. It outlasts ctx, whose end need not be that of the outer transaction.
 func (db *DB) control(ctx context.Context, text string) error {
 	tx := db.scope.tx
-	return db.step(ctx, text, func() error {
-		tx.running.Lock()
-		defer tx.running.Unlock()
-		tx.bufferStream()
-		_, err := tx.raw.ExecContext(ctx, text)
-		if errors.Is(err, sql.ErrTxDone) {
-			err = fmt.Errorf("%w: %w", ErrTxEnded, err)
-		}
-		if err != nil {
-			tx.fail(err, true)
-		}
-		return err
-	})
-}
-
-// runInTx runs a call when the connection is free. The rows that it gives are the next to hold it.
-func (db *DB) runInTx(ctx context.Context, c *call, rows *Rows) error {
-	tx := db.scope.tx
-	tx.running.Lock()
-	defer tx.running.Unlock()
-	tx.bufferStream()
-	if err := errors.Join(ctx.Err(), tx.admit(db.scope, !c.reads)); err != nil {
-		return err
+	patient, free := outlast(ctx, cleanupTime)
+	defer free()
+	start := db.now()
+	err := tx.claim(patient)
+	if err == nil {
+		_, err = tx.raw.ExecContext(patient, text)
+		tx.yield()
 	}
-	for attempt := 0; ; attempt++ {
-		err := db.run(ctx, tx.raw, c)
-		if err == nil {
-			tx.stream = rows
-			return nil
-		}
-		fault := db.dialect.Classify(err, c.text)
-		if fault.Remedy != NoRemedy {
-			tx.dropStatements()
-			if db.pool != nil {
-				db.pool.statements.apply(fault.Remedy)
-			}
-		}
-		if errors.Is(err, sql.ErrTxDone) {
-			err = fmt.Errorf("%w: %w", ErrTxEnded, err)
-		}
-		if fault.Remedy == NoRemedy || fault.Fatal || attempt == mostRemedies {
-			return db.translate(ctx, err, c.text)
-		}
-		pause(ctx, attempt)
+	if patient.Err() != nil {
+		tx.giveUp()
 	}
-}
-
-func (db *DB) checkSession(ctx context.Context) error {
-	tx := db.scope.tx
-	if !db.traits.Unchecked || tx.checked.Load() {
-		return nil
+	err = db.conclude(ctx, start, text, asEnded(err), nothingAtStake)
+	if err != nil {
+		tx.fail(ctx, err, true) // nobody knows what the transaction holds now
 	}
-	err := db.dialect.CheckSession(ctx, db)
-	tx.checked.Store(err == nil)
 	return err
 }

@@ -22,7 +22,7 @@ func ParseURL(raw string, schemes ...string) (*url.URL, error) {
 	}
 	// After an unescaped / ? or #, the rest of a password would be taken for a name, and shown.
 	end := strings.IndexAny(rest, "/?#")
-	u, err := url.Parse(raw)
+	u, err := parseWithHosts(scheme, rest)
 	if err != nil || end >= 0 && strings.ContainsAny(rest[end:], "@#") {
 		return nil, fmt.Errorf("%w: write %s://user:password@host:port/, with %%2F %%3F %%23 %%40 %%25 for / ? # @ %% inside a part", ErrURL, schemes[0])
 	}
@@ -30,9 +30,31 @@ func ParseURL(raw string, schemes ...string) (*url.URL, error) {
 	if err != nil || hidesPassword(u, params) {
 		return nil, fmt.Errorf("%w: its parameters must have the form ?name=value&name=value", ErrURL)
 	}
-	if _, err := strconv.ParseUint(cmp.Or(u.Port(), "0"), 10, 16); err != nil {
-		return nil, fmt.Errorf("%w: the port must be at most 65535", ErrURL)
+	for host := range strings.SplitSeq(u.Host, ",") {
+		place := url.URL{Host: host}
+		_, err := strconv.ParseUint(cmp.Or(place.Port(), "0"), 10, 16)
+		if err != nil {
+			return nil, fmt.Errorf("%w: the port must be at most 65535", ErrURL)
+		}
 	}
+	return u, nil
+}
+
+// parseWithHosts is url.Parse for a URL that may list several hosts, of which that takes only some forms.
+func parseWithHosts(scheme, rest string) (*url.URL, error) {
+	end := strings.IndexAny(rest+"/", "/?#")
+	start := strings.LastIndex(rest[:end], "@") + 1
+	var u *url.URL
+	var hosts []string
+	for host := range strings.SplitSeq(rest[start:end], ",") {
+		var err error
+		u, err = url.Parse(scheme + "://" + rest[:start] + host + rest[end:])
+		if err != nil {
+			return nil, err
+		}
+		hosts = append(hosts, u.Host)
+	}
+	u.Host = strings.Join(hosts, ",")
 	return u, nil
 }
 
@@ -82,5 +104,26 @@ func FromEnvironment(getenv func(name string) string) (address, prefix string, e
 	} else if user != "" {
 		u.User = url.User(user)
 	}
+	u.RawQuery, err = tlsParameter(u.Scheme, getenv("DJ_USE_TLS"))
+	if err != nil {
+		return "", "", err
+	}
 	return u.String(), prefix, nil
+}
+
+// tlsParameter means what DJ_USE_TLS does to DataJoint: it demands or forbids encryption, and verifies nothing.
+func tlsParameter(scheme, setting string) (string, error) {
+	demand, forbid := "tls=skip-verify", "tls=false"
+	if scheme == "postgres" {
+		demand, forbid = "sslmode=require", "sslmode=disable"
+	}
+	switch strings.ToLower(setting) {
+	case "":
+		return "", nil
+	case "true", "1", "yes", "on":
+		return demand, nil
+	case "false", "0", "no", "off":
+		return forbid, nil
+	}
+	return "", fmt.Errorf("%w: DJ_USE_TLS is %q, not true or false", ErrURL, setting)
 }

@@ -114,6 +114,9 @@ func (v *verifier) attribute(a *model.Attribute) {
 	case c.Plain.Kind != a.Type.Kind: // a codec chooses how it is stored, and only its Python code knows
 		v.report(warning, a.Pos, a.Name, "the codec %s is stored as %s; write the type %[1]s as %[2]s to use it from Go", a.Type, c.Spelling())
 	}
+	if c.Touched {
+		v.report(warning, a.Pos, a.Name, "the column has ON UPDATE CURRENT_TIMESTAMP, so each update of its row overwrites it; remove that with ALTER TABLE … MODIFY")
+	}
 	if a.Nullable && !c.Nullable {
 		v.report(fault, a.Pos, a.Name, "it is nullable in the definition, but NOT NULL in the database")
 	} else if c.Nullable && !a.Nullable {

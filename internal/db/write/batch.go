@@ -19,9 +19,10 @@ const (
 )
 
 var (
-	errNoDefault = errors.New("it has no default, so it cannot be left out")
-	errNull      = errors.New("it cannot be NULL")
-	keySeed      = maphash.MakeSeed()
+	errNoDefault  = errors.New("it has no default, so it cannot be left out")
+	errNull       = errors.New("it cannot be NULL")
+	errNoKeysLeft = errors.New("the table has used up the values of its auto-increment attribute")
+	keySeed       = maphash.MakeSeed()
 )
 
 // cell says where the value of an attribute comes from. The rows of a batch agree in it.

@@ -12,6 +12,10 @@ import (
 
 // Delete deletes rows that nothing refers to, and returns their number.
 func Delete(ctx context.Context, db *engine.DB, r Rows) (int64, error) {
+	err := db.Ready(ctx)
+	if err != nil {
+		return 0, err
+	}
 	n, err := r.delete(ctx, db)
 	if errors.Is(err, engine.ErrHasDependents) {
 		err = fmt.Errorf("%w; DeleteCascade takes them too", err)

@@ -3,7 +3,9 @@ package write
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
@@ -30,16 +32,21 @@ type InsertOptions struct {
 type KeyPlan struct {
 	// Reserved has a value for each row to be inserted with.
 	Reserved []uint64
-	// Step applies where it has none: the INSERT assigns them, from its LastID and this far apart.
-	Step uint64
+	// Step applies where it has none: the INSERT assigns them, from its LastID on.
+	// It asks how far apart they will be, and gives 0 if nobody can know.
+	Step func(ctx context.Context, tx *engine.DB) (uint64, error)
 }
 
 // Insert inserts all the rows of a source, or none, and returns how many it gave.
 // A refused row is a *RowError. A transaction around it can carry on after that.
 // The source runs in the caller's goroutine, and may be a few batches past the row that is refused.
 func Insert(ctx context.Context, db *engine.DB, t *model.Table, source Source, o InsertOptions) (int, error) {
+	err := db.Ready(ctx)
+	if err != nil {
+		return 0, err
+	}
 	in := inserter{batcher: newBatcher(db, t, source, o.Duplicates == Overwrite), batch: new(batch), options: o, auto: t.AutoIncrement()}
-	err := in.next(in.batch)
+	err = in.next(in.batch)
 	switch {
 	case err != nil || in.rows == 0:
 	case in.ended && !db.InTransaction() && in.auto == nil && (!o.Locate || in.rows == 1):
@@ -61,6 +68,8 @@ type inserter struct {
 	*batch  // the one being written
 	options InsertOptions
 	auto    *model.Attribute
+	// serverAssigned says that a statement has left its keys to the server.
+	serverAssigned bool
 
 	text      string // the last statement, and what it was made for
 	textRows  int
@@ -120,10 +129,29 @@ func (in *inserter) writeBatch(ctx context.Context, tx *engine.DB) (err error) {
 	} else {
 		err = in.write(ctx, tx, 0, in.rows)
 	}
+	if err == nil && in.options.Duplicates == Skip && in.serverAssigned {
+		err = in.checkKeysLeft(ctx, tx)
+	}
 	if err != nil || in.highest == 0 {
 		return err
 	}
 	return in.dialect.PassKey(ctx, tx, in.auto, in.highest)
+}
+
+// checkKeysLeft refuses a table whose highest key is taken. A server that assigns keys itself
+// then offers that one again, so each new row would be skipped as a duplicate.
+func (in *inserter) checkKeysLeft(ctx context.Context, tx *engine.DB) error {
+	var highest sql.Null[uint64]
+	name := in.dialect.Quote(in.auto.Name)
+	err := tx.QueryRow(ctx, "SELECT MAX("+name+") FROM "+tx.Table(in.table)+" WHERE "+name+" > 0", nil, &highest)
+	if err != nil {
+		return err
+	}
+	_, misfit := in.auto.Type.Fit(value.OfUint(highest.V + 1))
+	if misfit != nil || highest.V == math.MaxUint64 {
+		return refusedValue(in.auto, in.first, errNoKeysLeft)
+	}
+	return nil
 }
 
 // bisect writes some rows under a savepoint, and halves them until the one that is refused stands alone.
@@ -167,6 +195,17 @@ func (in *inserter) write(ctx context.Context, db *engine.DB, from, to int) (err
 		if plan, err = in.planKeys(ctx, db, from, to); err != nil {
 			return err
 		}
+		in.serverAssigned = plan.Reserved == nil
+	}
+	var step uint64
+	if plan.Step != nil && n > 1 && in.options.Assigned != nil {
+		step, err = plan.Step(ctx, db)
+		if err != nil {
+			return err
+		}
+		if step == 0 {
+			return in.writeSingly(ctx, db, from, to)
+		}
 	}
 	exec := db.Exec
 	if n > fewRows && n != in.mostRows {
@@ -177,11 +216,22 @@ func (in *inserter) write(ctx context.Context, db *engine.DB, from, to int) (err
 		return &RowError{Table: in.table, Index: in.first + from, Count: n, Err: err}
 	}
 	for i := 0; i < n && assigns && in.options.Assigned != nil; i++ {
-		key := uint64(result.LastID) + uint64(i)*plan.Step
+		key := uint64(result.LastID) + uint64(i)*step
 		if plan.Reserved != nil {
 			key = plan.Reserved[i]
 		}
 		in.options.Assigned(in.first+from+i, value.OfUint(key))
+	}
+	return nil
+}
+
+// writeSingly inserts rows one by one, since the server reports only the first key of a statement.
+func (in *inserter) writeSingly(ctx context.Context, tx *engine.DB, from, to int) error {
+	for i := from; i < to; i++ {
+		err := in.write(ctx, tx, i, i+1)
+		if err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -71,6 +71,10 @@ func family(k value.Kind) value.Kind {
 
 // Run inserts the rows. The server does it alone wherever it cannot change a value on the way.
 func (c *Copy) Run(ctx context.Context, db *engine.DB, slots sqlgen.Values, d Duplicates) error {
+	err := db.Ready(ctx)
+	if err != nil {
+		return err
+	}
 	if columns, ok := c.columns(db, d); ok {
 		s, err := db.Target().InsertSelect(c.table, columns, c.query, onDuplicate(db, c.table, d, c.given))
 		if err == nil {

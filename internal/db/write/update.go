@@ -23,6 +23,10 @@ type Assignment struct {
 
 // Update changes rows, and returns how many there were. Single says that there is at most one.
 func Update(ctx context.Context, db *engine.DB, r Rows, assignments []Assignment, single bool) (int64, error) {
+	err := db.Ready(ctx)
+	if err != nil {
+		return 0, err
+	}
 	n, err := update{r, slices.Clone(assignments)}.run(ctx, db, single)
 	return n, failed("updating", r.Table, err)
 }

@@ -71,8 +71,9 @@ type Feature uint8
 
 // The features.
 const (
-	Windows    Feature = iota
-	Impatience         // SKIP LOCKED and NOWAIT
+	Windows     Feature = iota
+	Impatience          // SKIP LOCKED and NOWAIT
+	PackedLists         // a list as one JSON parameter
 )
 
 // Same is the template that changes nothing.

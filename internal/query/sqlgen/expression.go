@@ -270,6 +270,7 @@ func allEqual(row, constants []*frag) *frag {
 
 // unpack selects the rows of a list from one parameter.
 func (c *compiler) unpack(in *expr.Expr, row []*frag) *frag {
+	c.need(PackedLists)
 	args, samples := []*frag{{param: &param{name: in.Args[0].Name, packed: in}}}, make([]string, len(row))
 	for i, f := range row {
 		if a := f.source; a != nil {

@@ -6,7 +6,7 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// Hazard is a form in a statement that some optimizer gets wrong, and that its text does not show.
+// Hazard is a form in a statement that some optimizer gets wrong.
 type Hazard uint8
 
 // A semijoin here is any EXISTS, or an IN with a subquery or a long list.
@@ -23,7 +23,16 @@ const (
 	SemijoinsNestedAndInOn
 	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
 	SemijoinAndMerged
+	// GroupedAndDerived is a GROUP BY or a window anywhere, and a subquery in FROM.
+	GroupedAndDerived
+	// GroupedAndDerivedAmongSubqueries is the same, with a second subquery of any kind.
+	GroupedAndDerivedAmongSubqueries
+	// DerivedAndOtherSubquery is a subquery in FROM, and one that stands elsewhere.
+	DerivedAndOtherSubquery
 )
+
+// Once begins a statement that must be prepared anew for each run. Dialect.Settings puts it there.
+const Once = "/* once */ "
 
 // use is what a statement does with a subquery.
 type use uint8
@@ -32,6 +41,8 @@ const (
 	inSemijoin use = iota + 1
 	merged         // in FROM
 	copied         // in FROM, where no planner merges it
+	secondSide     // the second side of a union, which is one table with the first
+	inserted       // in FROM of an INSERT
 )
 
 // equality lists the operands of one. A match has no constant side.
@@ -50,6 +61,8 @@ type survey struct {
 	joined, outerJoin bool // in a semijoin
 	nested, inOn      bool // of a semijoin
 	derived, merged   bool
+	grouped           bool
+	inFrom, elsewhere int // subqueries
 	branched          []*model.Attribute
 	matched           map[*model.Attribute]bool
 }
@@ -62,6 +75,12 @@ func (s *survey) enter(f *frag) (outside place) {
 	}
 	if f.block != nil {
 		s.block(f.block)
+	}
+	switch {
+	case f.block != nil && slices.Contains([]use{merged, copied, inserted}, f.block.use):
+		s.inFrom++
+	case f.block != nil && f.searches, f.param != nil && f.param.packed != nil:
+		s.elsewhere++
 	}
 	if f.longList {
 		s.semijoins++
@@ -93,9 +112,11 @@ func (s *survey) block(b *block) {
 		s.nested = s.nested || nested
 	case merged:
 		s.derived, s.merged = true, true
-	case copied:
+	case copied, secondSide:
 		s.derived = true
+	case inserted:
 	}
+	s.grouped = s.grouped || b.windowed || b.grouped && len(b.groupBy) > 0
 	s.inOn = s.inOn || b.searchesInOn
 	if s.inSemijoin {
 		s.joined, s.outerJoin = s.joined || len(b.from) > 1, s.outerJoin || b.outerJoin
@@ -110,6 +131,10 @@ func (s *survey) hazards() (found []Hazard) {
 		JoinedSemijoinAndDerived: (s.joined || s.nested) && s.derived,
 		SemijoinsNestedAndInOn:   s.nested && s.inOn,
 		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
+
+		GroupedAndDerived:                s.grouped && s.inFrom > 0,
+		GroupedAndDerivedAmongSubqueries: s.grouped && s.inFrom > 0 && s.inFrom+s.elsewhere > 1,
+		DerivedAndOtherSubquery:          s.inFrom > 0 && s.elsewhere > 0,
 	} {
 		if present {
 			found = append(found, Hazard(hazard))

@@ -320,8 +320,8 @@ func (c *compiler) union(n *algebra.Node) *block {
 		if side.tail != nil || side.grouped && len(side.groupBy) == 0 {
 			sides[i] = c.wrap(side)
 		}
-		sides[i].use = copied
 	}
+	sides[0].use, sides[1].use = copied, secondSide
 	alias := c.newAlias()
 	stacked := sequence(opening, &frag{block: sides[0]}, text(" UNION ALL "), &frag{block: sides[1]}, text(") AS "+alias))
 	b := &block{from: []*frag{stacked}, grouped: true, columns: make(scope, len(n.Heading))}

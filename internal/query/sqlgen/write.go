@@ -92,6 +92,7 @@ type Copied struct {
 func (t Target) InsertSelect(table *model.Table, columns []Copied, q *algebra.Node, onDuplicate string) (*Statement, error) {
 	return t.statement(nil, func(c *compiler) *frag {
 		inner, alias := c.open(q), c.newAlias()
+		inner.use = inserted
 		rows := c.over(inner.columns)
 		names, selected := make([]string, len(columns)), make([]*frag, len(columns))
 		for i, column := range columns {

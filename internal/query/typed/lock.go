@@ -1,6 +1,7 @@
 package typed
 
 import (
+	"context"
 	"errors"
 
 	"github.com/djgen/djgen/internal/db/engine"
@@ -37,7 +38,11 @@ func (q *Bound) checkLock(forWrite bool) error {
 }
 
 // prepareToRun is Prepare that refuses a handle on which the plan's locks would protect nothing.
-func prepareToRun(db *engine.DB, r Request) (*Plan, []any, error) {
+func prepareToRun(ctx context.Context, db *engine.DB, r Request) (*Plan, []any, error) {
+	err := db.Ready(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	plan, args, err := Prepare(db, r)
 	if err == nil && plan.locks && !db.InTransaction() {
 		return nil, nil, Refused(errLockOutside)

@@ -12,7 +12,7 @@ import (
 
 // Read runs a request, and scans each row into the zero value that next points to.
 func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr) error {
-	plan, args, err := prepareToRun(db, r)
+	plan, args, err := prepareToRun(ctx, db, r)
 	if err != nil {
 		return err
 	}
@@ -83,11 +83,19 @@ func Get(ctx context.Context, db *engine.DB, r Request, key reflect.Type, p, row
 
 // Open runs a request for a caller that may do anything between its rows.
 func Open(ctx context.Context, db *engine.DB, r Request) (*Plan, *engine.Rows, error) {
-	plan, args, err := prepareToRun(db, r)
+	plan, args, err := prepareToRun(ctx, db, r)
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, err := db.Select(ctx, plan.Statement, args)
+	query := db.Query
+	if plan.locks {
+		query = db.QueryLocking
+	}
+	var rows *engine.Rows
+	err = db.Comparing(ctx, plan.Statement, args, func() (err error) {
+		rows, err = query(ctx, plan.SQL, args)
+		return err
+	})
 	return plan, rows, err
 }
 

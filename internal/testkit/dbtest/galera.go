@@ -73,7 +73,7 @@ func startCluster() (*Cluster, error) {
 
 // startNode returns a node, and the address at which other nodes reach it.
 func startNode(founder string) (*Server, string, error) {
-	var addresses [2]string
+	var addresses [3]string
 	for i := range addresses {
 		port, err := freePort()
 		if err != nil {
@@ -81,7 +81,7 @@ func startNode(founder string) (*Server, string, error) {
 		}
 		addresses[i] = "127.0.0.1:" + strconv.Itoa(port)
 	}
-	peers, transfer := addresses[0], addresses[1]
+	peers, transfer, snapshot := addresses[0], addresses[1], addresses[2]
 	node := newMariaDB()
 	node.name = "galera"
 	alone := node.arguments
@@ -89,9 +89,9 @@ func startNode(founder string) (*Server, string, error) {
 		return slices.Concat(alone(s), []string{
 			"--wsrep-on=1", "--wsrep-provider=" + galeraLibrary, "--wsrep-cluster-address=gcomm://" + founder,
 			"--wsrep-node-address=127.0.0.1", "--binlog-format=ROW", "--innodb-autoinc-lock-mode=2",
-			"--wsrep-sst-method=skip", // every node starts with the same empty tables
+			"--wsrep-sst-method=rsync", "--wsrep-sst-receive-address=" + snapshot,
 			"--wsrep-provider-options=gcache.size=32M;evs.suspect_timeout=PT3S;gmcast.listen_addr=tcp://" + peers +
-				";ist.recv_addr=" + transfer + ";ist.recv_bind=127.0.0.1",
+				";ist.recv_addr=" + transfer + ";ist.recv_bind=" + transfer,
 		})
 	}
 	node.readyQuery = "SELECT 1 FROM mysql.db" // refused until the node has joined

@@ -34,6 +34,10 @@ func newMariaDB() *product {
 				"--character-set-server=utf8mb4", "--collation-server=utf8mb4_general_ci")
 		},
 
+		secure: func(certificate, key string) []string {
+			return []string{"--ssl-cert=" + certificate, "--ssl-key=" + key}
+		},
+
 		listSchemas: "SELECT schema_name FROM information_schema.schemata",
 		dropSchema: func(name string) string {
 			return "SET foreign_key_checks = 0, lock_wait_timeout = 60; DROP DATABASE `" + strings.ReplaceAll(name, "`", "``") + "`"

@@ -44,6 +44,10 @@ var postgres = &product{
 		}
 	},
 
+	secure: func(certificate, key string) []string {
+		return []string{"--ssl=on", "--ssl_cert_file=" + certificate, "--ssl_key_file=" + key}
+	},
+
 	listSchemas: "SELECT nspname FROM pg_namespace",
 	dropSchema: func(name string) string {
 		return "SET lock_timeout = '60s'; DROP SCHEMA " + pgx.Identifier{name}.Sanitize() + " CASCADE"

@@ -29,6 +29,7 @@ type product struct {
 
 	initialize func(s *Server) error
 	arguments  func(s *Server) []string
+	secure     func(certificate, key string) []string // the arguments that turn TLS on
 
 	readyQuery  string // succeeds once the server can be used; any query does if it is empty
 	listSchemas string

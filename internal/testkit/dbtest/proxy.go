@@ -12,12 +12,14 @@ import (
 // Proxy stands between a client and a server, and breaks connections on request.
 // A cut happens once, and new connections work after it.
 type Proxy struct {
-	Engine // with the proxy's URL
+	Engine   // with the proxy's URL
+	listener net.Listener
 
 	mu       sync.Mutex
-	open     map[net.Conn]bool // nil once the test is over
+	open     map[net.Conn]bool // nil once it is closed
 	sent     int64             // how many more bytes may go to the server
 	received int64             // and to the client
+	flowing  chan struct{}     // closed, except while the proxy is stalled
 }
 
 const unlimited = math.MaxInt64
@@ -33,17 +35,48 @@ func (e Engine) Proxy(tb testing.TB) *Proxy {
 	server := u.Host
 	u.Host = l.Addr().String()
 	e.URL = u.String()
-	p := &Proxy{Engine: e, open: map[net.Conn]bool{}, sent: unlimited, received: unlimited}
+	p := &Proxy{Engine: e, open: map[net.Conn]bool{}, sent: unlimited, received: unlimited, flowing: make(chan struct{})}
+	close(p.flowing)
 	go func() {
 		for client, err := l.Accept(); err == nil; client, err = l.Accept() {
 			go p.serve(client, server)
 		}
 	}()
-	tb.Cleanup(func() {
-		_ = l.Close()
-		p.cut(nil)
-	})
+	p.listener = l
+	tb.Cleanup(p.Close)
 	return p
+}
+
+// Close breaks every connection, and refuses new ones.
+func (p *Proxy) Close() {
+	_ = p.listener.Close()
+	p.cut(nil)
+	p.Resume()
+}
+
+// Stall holds back all that is sent, on old connections and new ones, and closes nothing.
+func (p *Proxy) Stall() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.flowing = make(chan struct{})
+}
+
+// Resume delivers what was held back, and all that follows.
+func (p *Proxy) Resume() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	select {
+	case <-p.flowing:
+	default:
+		close(p.flowing)
+	}
+}
+
+func (p *Proxy) awaitFlow() {
+	p.mu.Lock()
+	flowing := p.flowing
+	p.mu.Unlock()
+	<-flowing
 }
 
 // Cut breaks every open connection now.
@@ -111,6 +144,7 @@ func (p *Proxy) forward(to io.WriteCloser, from io.Reader, budget *int64) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, readErr := from.Read(buffer)
+		p.awaitFlow()
 		allowed := p.spend(budget, n)
 		if _, err := to.Write(buffer[:allowed]); err != nil || readErr != nil || allowed < n {
 			return

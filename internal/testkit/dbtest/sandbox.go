@@ -76,7 +76,15 @@ func (b *sandbox) makeDir(name string) (err error) {
 	if b.dir, err = os.MkdirTemp("/tmp", pattern); err != nil {
 		return err
 	}
-	return os.Chown(b.dir, uid, gid)
+	return b.own(b.dir)
+}
+
+// own gives a file to the user who runs the programs.
+func (b *sandbox) own(path string) error {
+	if b.owner == nil {
+		return nil
+	}
+	return os.Chown(path, int(b.owner.Uid), int(b.owner.Gid))
 }
 
 func (b *sandbox) logFile() string { return filepath.Join(b.dir, "log") }
@@ -90,7 +98,7 @@ func (b *sandbox) start(path string, args []string) (<-chan error, error) {
 	defer log.Close()
 	cmd := exec.Command("/bin/sh", append([]string{"-c", enlist, "enlist", path}, args...)...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = b.dir, log, log
-	cmd.Env = []string{"PATH=" + os.Getenv("PATH") + ":/usr/bin:/bin", "HOME=" + b.dir, "LC_ALL=C", "TZ=" + zone}
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH") + ":/usr/bin:/bin:/usr/sbin", "HOME=" + b.dir, "LC_ALL=C", "TZ=" + zone}
 	cmd.ExtraFiles = []*os.File{b.lifeline}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Credential: b.owner}
 	if err := cmd.Start(); err != nil {

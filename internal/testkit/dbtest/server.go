@@ -6,9 +6,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"path/filepath"
+	"strconv"
 	"testing"
 	"time"
 )
@@ -16,7 +18,7 @@ import (
 // zone is three and a half hours from UTC, and has summer time. The POSIX form needs no zone files.
 const zone = "NST3:30NDT,M3.2.0,M11.1.0"
 
-const startLimit = 2 * time.Minute
+const startLimit = time.Minute
 
 var errExited = errors.New("the server exited")
 
@@ -27,6 +29,7 @@ type Server struct {
 	product *product
 	durable bool // a commit survives Kill
 	port    int
+	extra   []string     // arguments
 	exited  <-chan error // nil while no server runs
 }
 
@@ -130,13 +133,18 @@ func (s *Server) launchOnFreePort() (err error) {
 	return err
 }
 
-func freePort() (int, error) {
-	l, err := listen()
-	if err != nil {
-		return 0, err
+// freePort picks one below the range from which the system takes the ports of clients, one of whom might be faster.
+func freePort() (port int, err error) {
+	const lowest, span = 10_000, 20_000
+	for range 100 {
+		port = lowest + rand.N(span)
+		var l net.Listener
+		l, err = net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port))
+		if err == nil {
+			return port, l.Close()
+		}
 	}
-	defer l.Close()
-	return l.Addr().(*net.TCPAddr).Port, nil
+	return 0, err
 }
 
 func listen() (*net.TCPListener, error) {
@@ -150,7 +158,7 @@ func (s *Server) launch() error {
 		return err
 	}
 	defer db.Close()
-	if s.exited, err = s.spawn(s.product.program, s.product.arguments(s)); err != nil {
+	if s.exited, err = s.spawn(s.product.program, append(s.product.arguments(s), s.extra...)); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), startLimit)

@@ -56,21 +56,36 @@ func Open(tb testing.TB, e dbtest.Engine, o engine.Options) *engine.DB {
 	return db
 }
 
+// WrapPool returns a handle on an application's pool that has its driver's defaults.
+func WrapPool(tb testing.TB, e dbtest.Engine) *engine.DB {
+	tb.Helper()
+	o := engine.Options{Prefix: e.Prefix}
+	switch e.Name {
+	case dbtest.MariaDB:
+		return mysql.Wrap(e.DB(tb), o)
+	case dbtest.Postgres:
+		return postgres.Wrap(e.DB(tb), o)
+	}
+	e.URL, _, _ = strings.Cut(e.URL, "?")
+	e.URL += "?_pragma=foreign_keys(1)&_pragma=busy_timeout(60000)&_txlock=immediate"
+	return sqlite.Wrap(e.DB(tb), o)
+}
+
 // Wrap returns a handle on one connection of an application whose session is as awkward as can be.
 // A connection that replaces it has the server's defaults.
 func Wrap(tb testing.TB, e dbtest.Engine) *engine.DB {
 	tb.Helper()
-	pool, o := e.DB(tb), engine.Options{Prefix: e.Prefix}
-	pool.SetMaxOpenConns(1)
-	db, setup := sqlite.Wrap(pool, o), "PRAGMA foreign_keys = ON"
-	switch e.Name {
-	case dbtest.MariaDB:
-		db, setup = mysql.Wrap(pool, o), "SET time_zone = '+09:00', sql_mode = 'NO_BACKSLASH_ESCAPES,ANSI_QUOTES,PAD_CHAR_TO_FULL_LENGTH,EMPTY_STRING_IS_NULL', group_concat_max_len = 4"
-	case dbtest.Postgres:
-		db, setup = postgres.Wrap(pool, o), "SET timezone = 'Asia/Tokyo'"
+	db := WrapPool(tb, e)
+	db.Pool().SetMaxOpenConns(1)
+	setup := map[string]string{
+		dbtest.MariaDB: "SET time_zone = '+09:00', group_concat_max_len = 4, " +
+			"sql_mode = CONCAT('NO_BACKSLASH_ESCAPES,ANSI_QUOTES,PAD_CHAR_TO_FULL_LENGTH' /*M! , ',EMPTY_STRING_IS_NULL' */)",
+		dbtest.Postgres: "SET timezone = 'Asia/Tokyo'",
+	}[e.Name]
+	if setup != "" {
+		_, err := db.Pool().Exec(setup)
+		Must(tb, err)
 	}
-	_, err := pool.Exec(setup)
-	Must(tb, err)
 	return db
 }
 

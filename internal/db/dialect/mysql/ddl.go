@@ -22,11 +22,14 @@ func (Dialect) TableExists(schema, stored string) declare.Probe {
 }
 
 // BeforeDDL sets the session, since its mode decides how a backslash is read before any statement can override it.
-func (d Dialect) BeforeDDL() []string {
-	if !d.Foreign {
-		return nil
+func (d Dialect) BeforeDDL() (commands []string) {
+	if d.Foreign {
+		commands = []string{"SET NAMES utf8mb4", "SET " + strings.Join(assignments(), ", ")}
 	}
-	return []string{"SET NAMES utf8mb4", "SET " + strings.Join(assignments(), ", ")}
+	if d.Server.TouchesTimestamps && d.Server.has(plainTimestamps) {
+		commands = append(commands, "SET explicit_defaults_for_timestamp = ON")
+	}
+	return commands
 }
 
 // CreateTable returns the steps that create a table. It takes the character set of its database, as DataJoint's do.
@@ -44,6 +47,9 @@ func (d Dialect) createTable(db *engine.DB, t *model.Table, collations map[strin
 	var lines []string
 	primary, foreign := declare.KeyClauses(db, t)
 	for _, a := range t.Columns() {
+		if hasLargeDefault(a) && !d.Server.has(largeDefault) {
+			return nil, fmt.Errorf("%s: %w", a.Name, d.Server.lacks(largeDefault))
+		}
 		lines = append(lines, d.column(a, collations[a.Name]))
 		// DataJoint before 2 tracks its files in a hidden table, and deletes as unused any that no foreign key refers to.
 		if store := a.Type.Store; store != "" {
@@ -108,7 +114,7 @@ func (d Dialect) column(a *model.Attribute, collation string) string {
 		line += " NOT NULL DEFAULT " + d.Now(a.Type)
 	case a.Default.IsNull():
 		line += " NOT NULL"
-	case a.Type.MaxBytes() > 0 || a.Type.Kind == value.JSON: // MySQL wants an expression
+	case hasLargeDefault(a):
 		line += " NOT NULL DEFAULT (" + literal(a.Default) + ")"
 	default:
 		line += " NOT NULL DEFAULT " + literal(a.Default)
@@ -117,6 +123,11 @@ func (d Dialect) column(a *model.Attribute, collation string) string {
 		line += " COMMENT " + quoteText(comment)
 	}
 	return line
+}
+
+// hasLargeDefault reports whether an attribute has a default that MySQL takes only as an expression.
+func hasLargeDefault(a *model.Attribute) bool {
+	return !a.Default.IsNull() && (a.Type.MaxBytes() > 0 || a.Type.Kind == value.JSON)
 }
 
 func columnType(t model.Type) string {

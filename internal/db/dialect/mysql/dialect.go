@@ -3,21 +3,18 @@ package mysql
 
 import (
 	"context"
-	"errors"
 	"math"
-	"strconv"
 	"strings"
-
-	driver "github.com/go-sql-driver/mysql"
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 )
 
-// Dialect is the dialect of MySQL 8 and MariaDB.
+// Dialect is the dialect of MySQL and MariaDB.
 type Dialect struct {
 	// Foreign says that the session is the application's, so each statement brings its own settings.
 	Foreign bool
+	Server  Server
 }
 
 // Name returns mysql.
@@ -45,46 +42,18 @@ func (Dialect) Encode(v value.Value) any {
 
 // Traits describes the engine. Its text protocol rounds a float to six digits.
 func (d Dialect) Traits() engine.Traits {
-	return engine.Traits{AlwaysPrepare: true, RunsOnce: runsOnce, DDLCommits: true, CountsChanges: d.Foreign, BatchParams: 4096}
+	t := engine.Traits{AlwaysPrepare: true, DDLCommits: true, CountsChanges: d.Foreign, Settles: !d.Foreign, BatchParams: 4096}
+	if d.Server.Version == 0 {
+		t.Identify = d.identify
+	}
+	if d.Foreign {
+		t.StopOrphans = stopOrphans
+	}
+	if d.Foreign && !d.Server.has(ownSettings) {
+		t.Session = sessionChange()
+	}
+	return t
 }
 
 // CheckSession accepts any session, since Settings overrides it.
 func (Dialect) CheckSession(context.Context, *engine.DB) error { return nil }
-
-// Classify says what an error means.
-func (Dialect) Classify(err error, statement string) engine.Fault {
-	e, ok := errors.AsType[*driver.MySQLError](err)
-	if !ok {
-		return engine.Fault{Fatal: errors.Is(err, driver.ErrInvalidConn)}
-	}
-	f := engine.Fault{Code: "MySQL error " + strconv.Itoa(int(e.Number))}
-	if tripsGuard(e, statement) {
-		f.Kind = errOtherKey
-		return f
-	}
-	switch e.Number {
-	case 1022, 1062, 1586:
-		f.Kind = engine.ErrDuplicate
-	case 1216, 1452:
-		f.Kind = engine.ErrMissingParent
-	case 1217, 1451:
-		f.Kind = engine.ErrHasDependents
-	case 1048, 1265, 1364, 1366, 3819, 4025, 167, 1467: // NULL, not a member, no default, wrong type, a CHECK (twice), no keys left (twice)
-		f.Kind = engine.ErrInvalidValue
-	case 1267, 1270, 1271, 3854, 3988: // an illegal mix of collations (three times), an impossible conversion (twice)
-		f.Kind = engine.ErrCharacterSet
-	case 1020, 1205, 1213, 1412, 9007: // changed since read, lock timeout, deadlock, table changed, TiDB's write conflict
-		f.Kind = engine.ErrRetryable
-	case 1206: // out of locks
-		f.Fatal = true
-	case 1243, 1615: // unknown statement, needs to be re-prepared
-		f.Remedy = engine.PrepareAgain
-	case 1461: // max_prepared_stmt_count
-		f.Remedy = engine.FreeStatements
-	default:
-		if string(e.SQLState[:2]) == "22" {
-			f.Kind = engine.ErrInvalidValue
-		}
-	}
-	return f
-}

@@ -2,25 +2,14 @@ package mysql
 
 import (
 	"context"
-	"fmt"
+	"strconv"
 	"strings"
-
-	driver "github.com/go-sql-driver/mysql"
 
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/schema/model"
 )
-
-// guard overflows, in any SQL mode, when the condition after it is true. An expression has no other way to fail.
-const guard = "18446744073709551615 + "
-
-var errOtherKey = fmt.Errorf("%w in a unique index", engine.ErrDuplicate)
-
-func tripsGuard(e *driver.MySQLError, statement string) bool {
-	return e.Number == 1690 && strings.Contains(e.Message, guard) && strings.Contains(statement, "IF("+guard)
-}
 
 // Now returns the SQL for the present. The zone of every statement is UTC.
 func (Dialect) Now(t model.Type) string { return "CURRENT_TIMESTAMP" + precision(t) }
@@ -39,7 +28,7 @@ func (d Dialect) OnDuplicate(c write.Conflict) string {
 	for i, name := range c.Key {
 		differs[i] = stored(name) + " <> " + offered(name)
 	}
-	clause += fmt.Sprintf("IF(%s(%s), %s, NULL)", guard, strings.Join(differs, " OR "), first)
+	clause += "COALESCE(" + otherKey.when(strings.Join(differs, " OR ")) + ", " + first + ")"
 	if len(c.Assign) > 0 {
 		clause += ", " + sqlgen.Join(c.Assign, func(name string) string { return stored(name) + " = " + offered(name) })
 	}
@@ -47,11 +36,19 @@ func (d Dialect) OnDuplicate(c write.Conflict) string {
 }
 
 // PlanKeys leaves them to the INSERT. InnoDB takes all the keys of a statement with VALUES in one run.
-func (Dialect) PlanKeys(ctx context.Context, tx *engine.DB, _ *model.Attribute, n int) (plan write.KeyPlan, err error) {
-	if n > 1 {
-		err = tx.QueryRow(ctx, "SELECT @@auto_increment_increment", nil, &plan.Step)
+func (Dialect) PlanKeys(context.Context, *engine.DB, *model.Attribute, int) (write.KeyPlan, error) {
+	return write.KeyPlan{Step: keyStep}, nil
+}
+
+// keyStep is 0 on a cluster of several writers, which changes the step whenever a node comes or goes.
+func keyStep(ctx context.Context, tx *engine.DB) (step uint64, err error) {
+	const query = "SHOW VARIABLES WHERE Variable_name IN ('auto_increment_increment', 'wsrep_on', 'group_replication_single_primary_mode')"
+	variables := map[string]string{}
+	err = tx.ReadText(ctx, query, nil, 2, func(row []string) { variables[row[0]] = row[1] })
+	if err != nil || variables["wsrep_on"] == "ON" || variables["group_replication_single_primary_mode"] == "OFF" {
+		return 0, err
 	}
-	return plan, err
+	return strconv.ParseUint(variables["auto_increment_increment"], 10, 64)
 }
 
 // PassKey does nothing, since the server does it.

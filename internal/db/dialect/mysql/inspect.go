@@ -84,7 +84,8 @@ func (r *reader) column(t *catalog.StoredTable, row []string) {
 	if r.mariaDB && native == "longtext" && collation == "utf8mb4_bin" && collation != r.collations[t] {
 		c.Plain = catalog.TypeNamed("json")
 	}
-	c.Computed = strings.Contains(extra, " generated") || strings.Contains(extra, "on update")
+	c.Touched = strings.Contains(extra, "on update")
+	c.Computed = c.Touched || strings.Contains(extra, " generated")
 	// The catalog is in utf8mb3, which lacks emoji and arbitrary bytes.
 	c.Blurred = strings.Contains(native+text, "?") && (strings.HasPrefix(collation, "utf8mb4") || c.Plain.Kind == value.Bytes)
 	if hasDefault && r.mariaDB {

@@ -13,6 +13,12 @@ import (
 // toDouble works where CAST AS DOUBLE is unknown.
 const toDouble = "{0} + 0e0"
 
+// roundToFloat32 rounds to a multiple of the gap between 32-bit floats of that size. ROUND takes a double's half to even.
+const (
+	float32Gap     = "POW(2, GREATEST(FLOOR(LOG2(ABS({0}) + 1e-300)), -126) - 23)"
+	roundToFloat32 = "ROUND({0} / " + float32Gap + ") * " + float32Gap
+)
+
 // midnight is an instant to add a time to, since MySQL's TIME_TO_SEC drops the decimals.
 const midnight = "TIMESTAMP '2000-01-01 00:00:00.000000'"
 
@@ -81,8 +87,13 @@ func (d Dialect) Template(e *expr.Expr) string {
 			return "CAST(" + sqlgen.Standard(e) + " AS DECIMAL(65,0))" // a small one would be an integer
 		}
 	case expr.OpConcat:
-		return "CONCAT(" + sqlgen.Args(0, len(e.Args), ", ") + ")"
+		return neverNull(e, "CONCAT("+sqlgen.Args(0, len(e.Args), ", ")+")")
+	case expr.OpReplace:
+		return neverNull(e, sqlgen.Standard(e))
 	case expr.OpCast:
+		if e.Type.IsFloat32() && !d.Server.has(castAsFloat) {
+			return roundToFloat32
+		}
 		return cast(e.Args[0].Type, e.Type)
 	case expr.OpJSONPath:
 		return jsonPath(e.Type, e.Name)
@@ -104,11 +115,17 @@ func onCalendar(e *expr.Expr, i int) string {
 
 // groupConcat puts the separator before each value and then cuts the first, since SEPARATOR takes no parameter.
 func (d Dialect) groupConcat(e *expr.Expr) string {
-	if e.Args[1].Value == value.OfString(",") {
-		return "GROUP_CONCAT(" + sqlgen.Distinct(e) + "{0}" + sqlgen.ConcatOrder(d, e) + ")"
+	order := sqlgen.ConcatOrder(d, e)
+	whole, result := "GROUP_CONCAT("+sqlgen.Distinct(e)+"{0}"+order+")", sqlgen.Same
+	if e.Args[1].Value != value.OfString(",") {
+		whole = "GROUP_CONCAT(" + sqlgen.Distinct(e) + "CONCAT({1}, {0})" + order + " SEPARATOR '')"
+		result = "SUBSTRING({0}, CHAR_LENGTH({1}) + 1)"
 	}
-	return "SUBSTRING(GROUP_CONCAT(" + sqlgen.Distinct(e) + "CONCAT({1}, {0})" + sqlgen.ConcatOrder(d, e) +
-		" SEPARATOR ''), CHAR_LENGTH({1}) + 1)"
+	length := "SUM(LENGTH({0}) + LENGTH({1}))"
+	if e.Distinct {
+		length = "LENGTH(" + whole + ")"
+	}
+	return neverCut(sqlgen.Fill(result, whole, "{1}"), length)
 }
 
 func cast(from, to model.Type) string {
@@ -212,9 +229,6 @@ func (d Dialect) Output(t model.Type) string {
 // Sort is a term of ORDER BY.
 func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Direction(desc) }
 
-// Lacks names the version that has a feature, if the server is older.
-func (Dialect) Lacks(sqlgen.Feature) error { return nil }
-
 // Correlates is OneValue: MariaDB has no LATERAL, and takes no LIMIT within IN.
 func (Dialect) Correlates() sqlgen.Correlation { return sqlgen.OneValue }
 
@@ -236,8 +250,13 @@ func (Dialect) MixedRow() string { return "COALESCE({0})" }
 // RowsConvertText is false, since MariaDB and MySQL 5.7 would compare the bytes of UTF-8 with those of a latin1 column.
 func (Dialect) RowsConvertText() bool { return false }
 
-// MaxList is high, because not every server that speaks this dialect has JSON_TABLE.
-func (Dialect) MaxList() int { return 1 << 14 }
+// MaxList is high, because the server plans better with the values in sight. Without JSON_TABLE there is no other way.
+func (d Dialect) MaxList() int {
+	if !d.Server.has(jsonTable) {
+		return d.MaxParams()
+	}
+	return 1 << 14
+}
 
 // Unpack selects the rows of a list from JSON.
 func (Dialect) Unpack(in *expr.Expr, samples []string) string {

@@ -3,50 +3,49 @@ package mysql
 import (
 	"strings"
 	"testing"
+
+	"github.com/djgen/djgen/internal/query/sqlgen"
 )
 
 func TestTheHintFollowsTheMainVerb(t *testing.T) {
+	mysql8 := Server{Version: 80400}
 	for _, marked := range []string{
 		"SELECT^ 1",
 		"INSERT^ INTO t SELECT 1",
 		"((SELECT^ 1) UNION (SELECT 2))",
 		"WITH `SELECT(` AS (SELECT 1) DELETE^ FROM t",
 	} {
-		plain := strings.Replace(marked, "^", "", 1)
-		if got := (Dialect{Foreign: true}).Settings(plain); got != forMariaDB+strings.Replace(marked, "^", forMySQL, 1) {
+		before, after, _ := strings.Cut(marked, "^")
+		got := Dialect{Foreign: true, Server: mysql8}.Settings(before + after)
+		if !strings.HasPrefix(got, before+" /*+ SET_VAR(time_zone=") || !strings.HasSuffix(got, ") */"+after) {
 			t.Errorf("%s became %s", marked, got)
 		}
-		if got := (Dialect{}).Settings(plain); got != plain {
-			t.Errorf("in our own session, %s became %s", plain, got)
+		if got := (Dialect{Server: mysql8}).Settings(before + after); got != before+after {
+			t.Errorf("in our own session, %s became %s", marked, got)
 		}
 	}
 }
 
-func TestPrecautionsApplyOnlyWhereMariaDBNeedsThem(t *testing.T) {
-	for _, test := range []struct {
-		statement     string
-		unsplit, once bool
-	}{
-		{"SELECT 1 FROM a AS t1 WHERE EXISTS (SELECT 1 FROM b AS t2) GROUP BY t1.x", false, false},
-		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 LIMIT 1) AS t2", false, false},
-		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 GROUP BY t1.x) AS t2", true, false},
-		{"SELECT 1 FROM (SELECT 1 FROM a AS t1 LIMIT 1) AS t2 WHERE EXISTS (SELECT 1 FROM b AS t3)", false, true},
+func TestOnlyMariaDBGetsPrecautions(t *testing.T) {
+	hazards := []sqlgen.Hazard{sqlgen.BranchesOnMatch, sqlgen.OuterJoinInSemijoin, sqlgen.SeveralSemijoins, sqlgen.DerivedAndOtherSubquery}
+	for server, want := range map[Server]string{
+		{MariaDB: true, Version: 101100}: sqlgen.Once + "/*M! SET STATEMENT optimizer_switch='semijoin=off' FOR */ SELECT 1",
+		{Version: 80400}:                 "SELECT 1",
 	} {
-		for _, d := range []Dialect{{}, {Foreign: true}} {
-			got := d.Settings(test.statement)
-			if strings.Contains(got, "split_materialized=off") != test.unsplit || strings.Contains(got, "time_zone") != d.Foreign ||
-				d.Traits().RunsOnce(got) != test.once {
-				t.Errorf("%s became %s, and runs once: %t", test.statement, got, d.Traits().RunsOnce(got))
-			}
+		if got := (Dialect{Server: server}).Settings("SELECT 1", hazards...); got != want {
+			t.Errorf("for %v, got %s", server, got)
 		}
 	}
 }
 
-func TestConditionsArePushedOnlyIntoALoneDerivedTable(t *testing.T) {
-	const lone = "SELECT 1 FROM (SELECT 1 FROM a AS t1 GROUP BY t1.x) AS t2"
-	for statement, off := range map[string]bool{lone: false, "SELECT 1 FROM (" + lone + ") AS t3": true} {
-		if got := (Dialect{}).Settings(statement); strings.Contains(got, "condition_pushdown_for_derived=off") != off {
-			t.Errorf("%s became %s", statement, got)
-		}
+func TestAMissingFeatureNamesTheVersion(t *testing.T) {
+	s := serverOf("5.7.20-log")
+	const want = "a window function needs MySQL 8.0.2 or later, and the server is 5.7.20"
+	if err := s.lacks(windows); err == nil || err.Error() != want {
+		t.Errorf("got %v", err)
+	}
+	s = serverOf("10.11.6-MariaDB-0+deb12u1")
+	if err := s.lacks(windows); err != nil {
+		t.Error(err)
 	}
 }

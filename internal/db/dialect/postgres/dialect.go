@@ -3,11 +3,9 @@ package postgres
 
 import (
 	"context"
-	"errors"
+	"database/sql"
 	"strconv"
 	"strings"
-
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
@@ -15,7 +13,10 @@ import (
 )
 
 // Dialect is the dialect of PostgreSQL.
-type Dialect struct{}
+type Dialect struct {
+	// Foreign says that the connections are the application's, whose driver hangs up to cancel a statement.
+	Foreign bool
+}
 
 // Name returns postgres.
 func (Dialect) Name() string { return "postgres" }
@@ -50,42 +51,19 @@ func (Dialect) Encode(v value.Value) any {
 func (Dialect) Settings(statement string, _ ...sqlgen.Hazard) string { return statement }
 
 // Traits describes the engine.
-func (Dialect) Traits() engine.Traits { return engine.Traits{BatchParams: 4096} }
+func (d Dialect) Traits() engine.Traits {
+	t := engine.Traits{Settles: !d.Foreign, ErrorAborts: true, BatchParams: 4096}
+	if d.Foreign {
+		t.StopOrphans = stopOrphans
+	}
+	return t
+}
+
+// stopOrphans cancels the statements that begin with a tag. The driver asks for that too, but
+// only once, and the server drops a request that overtakes its statement.
+func stopOrphans(ctx context.Context, conns *sql.DB, tag string) {
+	_, _ = conns.ExecContext(ctx, "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE state = 'active' AND query LIKE '"+tag+"%'")
+}
 
 // CheckSession accepts any session.
 func (Dialect) CheckSession(context.Context, *engine.DB) error { return nil }
-
-// serverError is the error of pgx, and of other drivers that an application may wrap.
-type serverError interface {
-	error
-	SQLState() string
-}
-
-// Classify says what an error means. It goes by codes, since a server may speak any language.
-func (Dialect) Classify(err error, statement string) engine.Fault {
-	e, ok := errors.AsType[serverError](err)
-	if !ok {
-		return engine.Fault{}
-	}
-	state := e.SQLState()
-	f := engine.Fault{Code: "SQLSTATE " + state}
-	switch {
-	case state == "23505":
-		f.Kind = engine.ErrDuplicate
-	case state == "23503", state == "23001":
-		f.Kind = engine.ForeignKeyFault(statement)
-	case state == "23502", state == "23514", strings.HasPrefix(state, "22"):
-		f.Kind = engine.ErrInvalidValue
-	case state == "40001", state == "40P01", state == "55P03":
-		f.Kind = engine.ErrRetryable
-	case state == "26000", isStalePlan(err):
-		f.Remedy, f.Fatal = engine.PrepareAgain, true
-	}
-	return f
-}
-
-// isStalePlan finds "cached plan must not change result type", whose code has other uses.
-func isStalePlan(err error) bool {
-	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == "0A000" && (e.Routine == "RevalidateCachedQuery" || strings.HasPrefix(e.Message, "cached plan"))
-}

@@ -8,11 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"net"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
 	"github.com/jackc/pgx/v5/stdlib"
 
 	"github.com/djgen/djgen/internal/db/engine"
@@ -38,6 +40,7 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, dialTimeout)
 	// What the engine does not prepare takes one round trip and leaves nothing on the server.
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
+	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler { return &interrupter{conn: conn} }
 	if o.Statements >= 0 {
 		db, err := connect(ctx, config, o, map[string]string{"intervalstyle": "postgres", "extra_float_digits": "3"})
 		if !isPooler(err) {
@@ -81,15 +84,35 @@ func checkFloats(ctx context.Context, db *engine.DB) error {
 
 // shouldPing doubts a connection that has been idle a while, as the driver does, and one that the server has hung up.
 func shouldPing(_ context.Context, p stdlib.ShouldPingParams) bool {
-	conn := p.Conn.PgConn().Conn()
-	if secure, ok := conn.(*tls.Conn); ok {
-		conn = secure.NetConn()
-	}
-	return p.IdleDuration > time.Second || !isQuiet(conn)
+	return p.IdleDuration > time.Second || !isQuiet(socketOf(p.Conn.PgConn()))
 }
 
+// socketOf returns the connection under any TLS.
+func socketOf(conn *pgconn.PgConn) net.Conn {
+	if secure, ok := conn.Conn().(*tls.Conn); ok {
+		return secure.NetConn()
+	}
+	return conn.Conn()
+}
+
+// interrupter tells the driver what to do when the context of a statement ends. By default it would hang up.
+type interrupter struct {
+	conn     *pgconn.PgConn
+	answered func()
+}
+
+func (i *interrupter) HandleCancel(ended context.Context) {
+	ask := func(ctx context.Context) { _ = i.conn.CancelRequest(ctx) } // it is asked again
+	hangUp := func() { _ = socketOf(i.conn).Close() }
+	i.answered = engine.Interrupt(ended, ask, hangUp)
+}
+
+func (i *interrupter) HandleUnwatchAfterCancel() { i.answered() }
+
 // Wrap returns a handle on the application's pool, whose sessions it leaves as they are.
-func Wrap(db *sql.DB, o engine.Options) *engine.DB { return engine.Wrap(Dialect{}, db, o) }
+func Wrap(db *sql.DB, o engine.Options) *engine.DB { return engine.Wrap(Dialect{Foreign: true}, db, o) }
 
 // WrapTx returns a handle on the application's transaction.
-func WrapTx(tx *sql.Tx, o engine.Options) *engine.DB { return engine.WrapTx(Dialect{}, tx, o) }
+func WrapTx(tx *sql.Tx, o engine.Options) *engine.DB {
+	return engine.WrapTx(Dialect{Foreign: true}, tx, o)
+}
