@@ -171,6 +171,7 @@ func (w *writer) fieldTypes(e *entity) {
 		w.Type().Id(e.linksType).StructFunc(func(g *jen.Group) {
 			for _, l := range e.links {
 				parent := w.tables[l.Table]
+				g.Add(describeLink(e, l))
 				g.Id(l.name).Qual(djPath, "Link").Types(jen.Id(e.row), w.qualified(parent, parent.row)).
 					Tag(map[string]string{"link": typed.LinkTag(l.Reference)})
 			}
@@ -184,9 +185,7 @@ func (w *writer) fieldTypes(e *entity) {
 
 func (w *writer) attributes(g *jen.Group, e *entity, kind string, attributes algebra.Heading) {
 	for _, a := range attributes {
-		if kind == "Expr" && a.Source != nil && a.Source.Comment != "" {
-			g.Add(comment(a.Name+":", a.Source.Comment))
-		}
+		g.Add(describeAttribute(e, a))
 		g.Id(e.field(a.Name)).Qual(djPath, kind).Types(jen.Id(e.row), w.valueType(a), nullable(a, w.valueType(a))).
 			Tag(map[string]string{"attr": a.Name})
 	}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
-	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/schemaparse"
 )
 
@@ -27,7 +26,7 @@ type file struct {
 }
 
 // Generate makes a package for each schema of a sound pipeline. It writes nothing, and after an error returns no Output.
-func Generate(config *schemaparse.Config, p *model.Pipeline) (*Output, diag.List) {
+func Generate(config *schemaparse.Config, p *schemaparse.Pipeline) (*Output, schemaparse.Diagnostics) {
 	faults := query.Check(p)
 	if faults.Err() != nil {
 		return nil, faults

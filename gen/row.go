@@ -49,8 +49,8 @@ func (w *writer) uuidMethods(name string) {
 func (w *writer) structOf(e *entity, name string, attributes algebra.Heading, goType func(algebra.Attr) *jen.Statement) {
 	w.Type().Id(name).StructFunc(func(g *jen.Group) {
 		for i, a := range attributes {
-			if name == e.row && a.Source != nil && a.Source.Comment != "" {
-				g.Add(comment(a.Name+":", a.Source.Comment))
+			if name == e.row {
+				g.Add(describeAttribute(e, a))
 			}
 			g.Id(e.fields[i]).Add(nullable(a, goType(a))).Tag(map[string]string{"json": a.Name})
 		}
@@ -63,6 +63,7 @@ func (w *writer) rowTypes(e *entity) {
 	w.structOf(e, e.row, h, w.valueType)
 	w.doc(e.key+" is the primary key of "+e.name+".", "")
 	w.structOf(e, e.key, h.Key(), w.keyType)
+	w.keyJSON(e)
 
 	w.doc("Key returns the primary key of the row.", "")
 	w.method(e, "Key").Id(e.key).Block(jen.Return(w.keyLiteral(e, e, h.Key().Names())))
@@ -71,6 +72,29 @@ func (w *writer) rowTypes(e *entity) {
 			w.parentKey(e, l)
 		}
 	}
+}
+
+// keyJSON gives a key that holds bytes in strings a JSON form that keeps them. An attribute may have taken a method's name.
+func (w *writer) keyJSON(e *entity) {
+	var binary []string
+	for i, a := range e.node.Heading.Key() {
+		if e.fields[i] == "MarshalJSON" || e.fields[i] == "UnmarshalJSON" {
+			return
+		}
+		if a.Type.Kind == value.Bytes {
+			binary = append(binary, e.fields[i])
+		}
+	}
+	if len(binary) == 0 {
+		return
+	}
+	key, text, fields := jen.Id(w.receiver()), jen.Id("text"), jen.List(literals(binary)...)
+	w.doc("MarshalJSON keeps bytes that are not UTF-8. A struct that embeds the key gets this method too, so give the key a named field.", "")
+	w.Func().Params(key.Clone().Id(e.key)).Id("MarshalJSON").Params().Params(jen.Index().Byte(), jen.Error()).Block(
+		jen.Return(jen.Qual(implPath, "MarshalKey").Call(key, fields)))
+	w.doc("UnmarshalJSON reads what MarshalJSON writes.", "")
+	w.Func().Params(key.Clone().Op("*").Id(e.key)).Id("UnmarshalJSON").Params(text.Clone().Index().Byte()).Error().Block(
+		jen.Return(jen.Qual(implPath, "UnmarshalKey").Call(text, key, fields)))
 }
 
 // receiver is the name of a row in its methods, which must not hide a package.

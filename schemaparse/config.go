@@ -9,7 +9,6 @@ import (
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/files/textfile"
 	"github.com/djgen/djgen/internal/files/yamlfile"
-	"github.com/djgen/djgen/internal/schema/model"
 )
 
 const (
@@ -24,7 +23,7 @@ var ErrNoConfig = errors.New("no " + configName + " in this folder or any above 
 type Config struct {
 	File   string
 	Out    string // the folder for generated packages
-	OutPos diag.Pos
+	OutPos Pos
 	Names  []Name // in the order written
 
 	schema []source
@@ -34,7 +33,7 @@ type Config struct {
 // Name is an entry of names: the Go name for something such as behavior.Trial.rt. The generator checks both.
 type Name struct {
 	Target, Go       string
-	TargetPos, GoPos diag.Pos
+	TargetPos, GoPos Pos
 }
 
 // FindConfig returns the path of the djgen.yaml in a folder, or in the nearest one above it.
@@ -57,7 +56,7 @@ func FindConfig(folder string) (string, error) {
 }
 
 // ReadConfig reads a config file. It always returns a Config, with as much as could be read.
-func ReadConfig(path string) (*Config, diag.List) {
+func ReadConfig(path string) (*Config, Diagnostics) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return &Config{File: path}, diag.List{diag.Text{}.Place(err)}
@@ -135,7 +134,7 @@ func (c *Config) path(written string) string {
 }
 
 // Load reads the pipeline from all the sources that the config names.
-func (c *Config) Load() (*model.Pipeline, diag.List) {
+func (c *Config) Load() (*Pipeline, Diagnostics) {
 	l := newLoader()
 	l.firstVisit(c.File) // whatever its name, it is no schema file
 	for _, s := range c.schema {

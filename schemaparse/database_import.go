@@ -9,6 +9,7 @@ import (
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/importer/dbsource"
 	"github.com/djgen/djgen/internal/schema/model"
+	"github.com/djgen/djgen/runtime/dj"
 )
 
 // DatabaseSummary accounts for every table that ImportDatabase found. Parts count as tables.
@@ -36,12 +37,17 @@ func (s *DatabaseSummary) String() string {
 //
 // The pipeline holds every table that can be defined and generated, and the list has a warning for all else.
 // The list holds an error only where the catalog or a schema cannot be read, or no table can. The summary is nil if nothing was read.
-func ImportDatabase(ctx context.Context, db *engine.DB, schemas ...string) (*model.Pipeline, *DatabaseSummary, diag.List) {
+func ImportDatabase(ctx context.Context, db *engine.DB, schemas ...string) (*Pipeline, *DatabaseSummary, Diagnostics) {
 	return Importer{}.Database(ctx, db, schemas...)
 }
 
+// FromDB is ImportDatabase for an application's own handle.
+func (im Importer) FromDB(ctx context.Context, db *dj.DB, schemas ...string) (*Pipeline, *DatabaseSummary, Diagnostics) {
+	return im.Database(ctx, (*engine.DB)(db), schemas...)
+}
+
 // Database is ImportDatabase with the importer's settings.
-func (im Importer) Database(ctx context.Context, db *engine.DB, schemas ...string) (*model.Pipeline, *DatabaseSummary, diag.List) {
+func (im Importer) Database(ctx context.Context, db *engine.DB, schemas ...string) (*Pipeline, *DatabaseSummary, Diagnostics) {
 	version, refusal := im.version()
 	if refusal != nil {
 		return &model.Pipeline{}, nil, refusal

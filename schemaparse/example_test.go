@@ -1,11 +1,14 @@
 package schemaparse_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 
-	"github.com/djgen/djgen/internal/base/diag"
-	"github.com/djgen/djgen/internal/schema/definition"
+	"github.com/djgen/djgen/example/gen/colony"
+	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/sqlite"
+
 	"github.com/djgen/djgen/schemaparse"
 )
 
@@ -47,9 +50,9 @@ func ExampleConfig_Load() {
 }
 
 func ExampleLink() {
-	drafts := []definition.Draft{
-		{Schema: "lab", Name: "Session", Text: diag.NewText("session", "-> Subject")},
-		{Schema: "lab", Name: "Subject", Text: diag.NewText("subject", "subject_id : itn32")},
+	drafts := []schemaparse.Draft{
+		{Schema: "lab", Name: "Session", Text: schemaparse.NewText("session", "-> Subject")},
+		{Schema: "lab", Name: "Subject", Text: schemaparse.NewText("subject", "subject_id : itn32")},
 	}
 	_, failures, faults := schemaparse.Link(drafts, nil)
 	for _, f := range failures {
@@ -74,4 +77,19 @@ func ExampleFormat() {
 	//   Cage:
 	//     definition: |
 	//       cage : varchar(8)   # as on its label
+}
+
+func ExampleImporter_FromDB() {
+	ctx := context.Background()
+	db, err := sqlite.Open(ctx, "sqlite::memory:")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer db.Close()
+	if err := dj.Declare(ctx, db, colony.Schema); err != nil {
+		log.Panic(err)
+	}
+	pipeline, _, faults := schemaparse.Importer{}.FromDB(ctx, db, "colony")
+	fmt.Println(len(pipeline.Tables()), faults.Err())
+	// Output: 4 <nil>
 }

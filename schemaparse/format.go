@@ -13,7 +13,7 @@ import (
 
 // Format writes a pipeline as tidy schema files, one for each schema, that load as the same pipeline.
 // It returns their contents by file name.
-func Format(p *model.Pipeline) map[string][]byte {
+func Format(p *Pipeline) map[string][]byte {
 	masters, parts := map[string][]*model.Table{}, map[*model.Table][]*model.Table{}
 	for _, t := range p.Tables() {
 		if t.Master == nil {

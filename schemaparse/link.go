@@ -19,7 +19,7 @@ type Failure struct {
 	// Cause is the draft itself if it has errors, and else the ancestor that has.
 	Cause int
 	// Errors are the draft's own. They wrap the errors of Link's parent function.
-	Errors diag.List
+	Errors Diagnostics
 }
 
 // Link resolves drafts in any order. The pipeline holds all but the failures:
@@ -27,7 +27,7 @@ type Failure struct {
 //
 // If parent is not nil, it turns the reference of a foreign key into the one
 // to look up, such as schema.Name. It is not asked about a part's master or master.Sibling.
-func Link(drafts []definition.Draft, parent func(draft int, reference string) (string, error)) (*model.Pipeline, []Failure, diag.List) {
+func Link(drafts []Draft, parent func(draft int, reference string) (string, error)) (*Pipeline, []Failure, Diagnostics) {
 	l := newLinker()
 	for i, d := range drafts {
 		if n := l.add(d); parent != nil {

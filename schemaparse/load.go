@@ -22,7 +22,7 @@ import (
 )
 
 // Load reads schema files, and folders of them.
-func Load(paths ...string) (*model.Pipeline, diag.List) {
+func Load(paths ...string) (*Pipeline, Diagnostics) {
 	l := newLoader()
 	for _, path := range paths {
 		l.path(source{path: path})

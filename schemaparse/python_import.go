@@ -24,12 +24,12 @@ const (
 // The pipeline holds the stubs and every table that can be read and generated, and the summary accounts
 // for the rest. The list holds warnings, and errors only where the folder or a stub cannot be read, or no table can.
 // The summary is nil if nothing was read.
-func ImportPython(folder string, config *Config) (*model.Pipeline, *ImportSummary, diag.List) {
+func ImportPython(folder string, config *Config) (*Pipeline, *ImportSummary, Diagnostics) {
 	return Importer{}.Python(folder, config)
 }
 
 // Python is ImportPython with the importer's settings, which override the config's.
-func (im Importer) Python(folder string, config *Config) (*model.Pipeline, *ImportSummary, diag.List) {
+func (im Importer) Python(folder string, config *Config) (*Pipeline, *ImportSummary, Diagnostics) {
 	version, refusal := im.version()
 	if refusal != nil {
 		return &model.Pipeline{}, nil, refusal

@@ -20,8 +20,8 @@ type ImportSummary struct {
 
 	leftOut  map[pysource.Cause][]string // a line for each table
 	skipped  map[pysource.Cause][]*pysource.Table
-	unread   diag.List
-	contents diag.List
+	unread   Diagnostics
+	contents Diagnostics
 	guessed  []string
 	whole    []string // the schemas that take no prefix
 	advice   string

@@ -59,6 +59,10 @@
 //
 //	sessions.Where(dj.Ge(behavior.Session.Temperature, 20))
 //
+// Nor does a restriction in an argument that only gives the type of the rows:
+//
+//	behavior.Session.Where(dj.KeyIn(behavior.Session.Where(warm), keys...))
+//
 // # Code that is meant
 //
 // The comment "//djgen:ignore reason" silences the line that it ends. On a line of its own it silences

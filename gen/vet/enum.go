@@ -67,7 +67,7 @@ func (c *checker) checkNamedQuery(call operand) {
 	}
 	for i, param := range e.Query.Params {
 		if args[i].isText() {
-			if _, err := param.Type.Convert(args[i].value()); err != nil {
+			if err := param.Type.Admit(args[i].value()); err != nil {
 				c.report(call, args[i], 0, err.Error())
 			}
 		}

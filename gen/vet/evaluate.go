@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"maps"
 	"reflect"
+	"slices"
 	"strconv"
 	"time"
 
@@ -168,6 +169,11 @@ func headingOf(q typed.Ref) *algebra.Node {
 
 // isText reports whether the operand is a constant string, which is then its Name.
 func (o operand) isText() bool { return o.Kind == constantNode && o.Type.Kind == value.String }
+
+// allConstant reports whether the operand is a list of constants.
+func (o operand) allConstant() bool {
+	return o.Kind == listNode && !slices.ContainsFunc(o.items, func(item operand) bool { return item.Kind != constantNode })
+}
 
 // scalar returns a constant, or else a sample of the operand's type.
 func (o operand) scalar() (any, bool) {

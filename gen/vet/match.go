@@ -17,7 +17,7 @@ import (
 // byNamesakes checks a restriction or a join without a link.
 func (c *checker) byNamesakes(call operand) typed.Ref {
 	a, b, options := call.items[0], call.items[1], call.items[2]
-	if options.Kind != listNode || slices.ContainsFunc(options.items, func(o operand) bool { return o.Kind != constantNode }) {
+	if !options.allConstant() {
 		return typed.Ref{}
 	}
 	meant := slices.ContainsFunc(options.items, func(o operand) bool { return o.Name == strconv.Itoa(int(dj.Cross)) })

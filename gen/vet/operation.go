@@ -108,6 +108,8 @@ func handler(name string) func(*checker, operand) typed.Ref {
 		return (*checker).textCondition
 	case "dj.Calc":
 		return (*checker).calc
+	case "dj.ForUpdate":
+		return (*checker).forUpdate
 	case "dj.Parse":
 		return (*checker).parse
 	case "dj.Match":
@@ -143,6 +145,15 @@ func (c *checker) find(call operand) typed.Ref {
 	q, id := call.items[3], call.items[4]
 	headingOf(where(q.ref, c.dataID(call, id)))
 	return typed.Ref{}
+}
+
+// forUpdate leaves out options that are not constants, for which no sample can stand.
+func (*checker) forUpdate(call operand) typed.Ref {
+	q, options := call.items[0], call.items[1]
+	if !options.allConstant() {
+		options = operand{node: &node{Kind: nilNode}}
+	}
+	return invoke(call.Name, []operand{q, options})
 }
 
 func (*checker) wholeTable(call operand) typed.Ref {

@@ -36,7 +36,11 @@ func TestKnowsEveryFunctionThatBuildsAQuery(t *testing.T) {
 		for _, decl := range file.Decls {
 			f, ok := decl.(*ast.FuncDecl)
 			if ok && f.Recv == nil && f.Name.IsExported() && f.Type.Results != nil && partOfAQuery.MatchString(types.ExprString(f.Type.Results.List[0].Type)) {
-				builders = append(builders, file.Name.Name+"."+f.Name.Name)
+				name := file.Name.Name + "." + f.Name.Name
+				builders = append(builders, name)
+				if ignoresFirst(f) != slices.Contains(forTypeOnly, name) {
+					t.Errorf("%s must be in forTypeOnly if it ignores its first argument, and only then", name)
+				}
 			}
 		}
 	}
@@ -51,4 +55,9 @@ func TestKnowsEveryFunctionThatBuildsAQuery(t *testing.T) {
 			t.Errorf("opaque lists %s, which the runtime lacks", name)
 		}
 	}
+}
+
+func ignoresFirst(f *ast.FuncDecl) bool {
+	first := f.Type.Params.List[0]
+	return len(first.Names) == 0 || first.Names[0].Name == "_"
 }

@@ -56,7 +56,7 @@ func run(pass *analysis.Pass) (any, error) {
 	packages[c.own.Path] = c.own
 	c.own.Schema = c.readSchema()
 	files := slices.DeleteFunc(slices.Clone(pass.Files), func(f *ast.File) bool { return c.own.Schema != nil && ast.IsGenerated(f) })
-	for _, step := range []func(*ast.File){c.readDirectives, c.readVariables, c.summarize, c.checkEnums, c.checkCalls} {
+	for _, step := range []func(*ast.File){c.readDirectives, c.readVariables, c.summarize, c.checkEnums, c.checkCalls, c.checkIgnoredRestrictions, c.checkEmbeddedKeys} {
 		for _, file := range files {
 			step(file)
 		}

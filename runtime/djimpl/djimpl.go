@@ -27,7 +27,7 @@ import (
 const Format1IfUndefinedRegenerateWithDjgenGenerate = true
 
 // Format2IfUndefinedRegenerateWithDjgenGenerate is the same for format 2. It can say which DataJoint a table
-// is for, that a schema takes no prefix, what a codec is stored as, and which languages a named query needs.
+// is for, that a schema takes no prefix, what a codec is stored as, and which languages a named query needs. It has MarshalKey.
 const Format2IfUndefinedRegenerateWithDjgenGenerate = true
 
 // IsTable is embedded in the value of a table.

@@ -35,14 +35,22 @@ type InsertedTable struct {
 	dj.Query[InsertedRow]
 	djimpl.IsTable
 
-	ID      dj.Expr[InsertedRow, InsertedID, InsertedID]     `attr:"id"`
-	Probe   dj.Expr[InsertedRow, int32, int32]               `attr:"probe"`
-	Channel dj.Expr[InsertedRow, int16, int16]               `attr:"channel"`
-	Label   dj.Expr[InsertedRow, string, string]             `attr:"label"`
-	Kind    dj.Expr[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
-	Gain    dj.Expr[InsertedRow, float64, float64]           `attr:"gain"`
-	Depth   dj.Expr[InsertedRow, float64, dj.Null[float64]]  `attr:"depth"`
-	Taken   dj.Expr[InsertedRow, time.Time, time.Time]       `attr:"taken"`
+	// id : int64
+	ID dj.Expr[InsertedRow, InsertedID, InsertedID] `attr:"id"`
+	// probe : int32
+	Probe dj.Expr[InsertedRow, int32, int32] `attr:"probe"`
+	// channel : int16
+	Channel dj.Expr[InsertedRow, int16, int16] `attr:"channel"`
+	// label : varchar(32)
+	Label dj.Expr[InsertedRow, string, string] `attr:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind dj.Expr[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
+	// gain : float64
+	Gain dj.Expr[InsertedRow, float64, float64] `attr:"gain"`
+	// depth = null : float64
+	Depth dj.Expr[InsertedRow, float64, dj.Null[float64]] `attr:"depth"`
+	// taken : datetime(6)
+	Taken dj.Expr[InsertedRow, time.Time, time.Time] `attr:"taken"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary InsertedSecondary
@@ -50,25 +58,40 @@ type InsertedTable struct {
 
 // InsertedSecondary has the attributes of Inserted that are not in its key.
 type InsertedSecondary struct {
-	Probe   dj.Secondary[InsertedRow, int32, int32]               `attr:"probe"`
-	Channel dj.Secondary[InsertedRow, int16, int16]               `attr:"channel"`
-	Label   dj.Secondary[InsertedRow, string, string]             `attr:"label"`
-	Kind    dj.Secondary[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
-	Gain    dj.Secondary[InsertedRow, float64, float64]           `attr:"gain"`
-	Depth   dj.Secondary[InsertedRow, float64, dj.Null[float64]]  `attr:"depth"`
-	Taken   dj.Secondary[InsertedRow, time.Time, time.Time]       `attr:"taken"`
+	// probe : int32
+	Probe dj.Secondary[InsertedRow, int32, int32] `attr:"probe"`
+	// channel : int16
+	Channel dj.Secondary[InsertedRow, int16, int16] `attr:"channel"`
+	// label : varchar(32)
+	Label dj.Secondary[InsertedRow, string, string] `attr:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind dj.Secondary[InsertedRow, InsertedKind, InsertedKind] `attr:"kind"`
+	// gain : float64
+	Gain dj.Secondary[InsertedRow, float64, float64] `attr:"gain"`
+	// depth = null : float64
+	Depth dj.Secondary[InsertedRow, float64, dj.Null[float64]] `attr:"depth"`
+	// taken : datetime(6)
+	Taken dj.Secondary[InsertedRow, time.Time, time.Time] `attr:"taken"`
 }
 
 // InsertedRow is a row of Inserted.
 type InsertedRow struct {
-	ID      InsertedID       `json:"id"`
-	Probe   int32            `json:"probe"`
-	Channel int16            `json:"channel"`
-	Label   string           `json:"label"`
-	Kind    InsertedKind     `json:"kind"`
-	Gain    float64          `json:"gain"`
-	Depth   dj.Null[float64] `json:"depth"`
-	Taken   time.Time        `json:"taken"`
+	// id : int64
+	ID InsertedID `json:"id"`
+	// probe : int32
+	Probe int32 `json:"probe"`
+	// channel : int16
+	Channel int16 `json:"channel"`
+	// label : varchar(32)
+	Label string `json:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind InsertedKind `json:"kind"`
+	// gain : float64
+	Gain float64 `json:"gain"`
+	// depth = null : float64
+	Depth dj.Null[float64] `json:"depth"`
+	// taken : datetime(6)
+	Taken time.Time `json:"taken"`
 }
 
 // InsertedKey is the primary key of Inserted.

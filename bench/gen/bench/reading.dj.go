@@ -35,14 +35,22 @@ type ReadingTable struct {
 	dj.Query[ReadingRow]
 	djimpl.IsTable
 
-	ID      dj.Expr[ReadingRow, ReadingID, ReadingID]      `attr:"id"`
-	Probe   dj.Expr[ReadingRow, int32, int32]              `attr:"probe"`
-	Channel dj.Expr[ReadingRow, int16, int16]              `attr:"channel"`
-	Label   dj.Expr[ReadingRow, string, string]            `attr:"label"`
-	Kind    dj.Expr[ReadingRow, ReadingKind, ReadingKind]  `attr:"kind"`
-	Gain    dj.Expr[ReadingRow, float64, float64]          `attr:"gain"`
-	Depth   dj.Expr[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
-	Taken   dj.Expr[ReadingRow, time.Time, time.Time]      `attr:"taken"`
+	// id : int64
+	ID dj.Expr[ReadingRow, ReadingID, ReadingID] `attr:"id"`
+	// probe : int32
+	Probe dj.Expr[ReadingRow, int32, int32] `attr:"probe"`
+	// channel : int16
+	Channel dj.Expr[ReadingRow, int16, int16] `attr:"channel"`
+	// label : varchar(32)
+	Label dj.Expr[ReadingRow, string, string] `attr:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind dj.Expr[ReadingRow, ReadingKind, ReadingKind] `attr:"kind"`
+	// gain : float64
+	Gain dj.Expr[ReadingRow, float64, float64] `attr:"gain"`
+	// depth = null : float64
+	Depth dj.Expr[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
+	// taken : datetime(6)
+	Taken dj.Expr[ReadingRow, time.Time, time.Time] `attr:"taken"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary ReadingSecondary
@@ -50,25 +58,40 @@ type ReadingTable struct {
 
 // ReadingSecondary has the attributes of Reading that are not in its key.
 type ReadingSecondary struct {
-	Probe   dj.Secondary[ReadingRow, int32, int32]              `attr:"probe"`
-	Channel dj.Secondary[ReadingRow, int16, int16]              `attr:"channel"`
-	Label   dj.Secondary[ReadingRow, string, string]            `attr:"label"`
-	Kind    dj.Secondary[ReadingRow, ReadingKind, ReadingKind]  `attr:"kind"`
-	Gain    dj.Secondary[ReadingRow, float64, float64]          `attr:"gain"`
-	Depth   dj.Secondary[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
-	Taken   dj.Secondary[ReadingRow, time.Time, time.Time]      `attr:"taken"`
+	// probe : int32
+	Probe dj.Secondary[ReadingRow, int32, int32] `attr:"probe"`
+	// channel : int16
+	Channel dj.Secondary[ReadingRow, int16, int16] `attr:"channel"`
+	// label : varchar(32)
+	Label dj.Secondary[ReadingRow, string, string] `attr:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind dj.Secondary[ReadingRow, ReadingKind, ReadingKind] `attr:"kind"`
+	// gain : float64
+	Gain dj.Secondary[ReadingRow, float64, float64] `attr:"gain"`
+	// depth = null : float64
+	Depth dj.Secondary[ReadingRow, float64, dj.Null[float64]] `attr:"depth"`
+	// taken : datetime(6)
+	Taken dj.Secondary[ReadingRow, time.Time, time.Time] `attr:"taken"`
 }
 
 // ReadingRow is a row of Reading.
 type ReadingRow struct {
-	ID      ReadingID        `json:"id"`
-	Probe   int32            `json:"probe"`
-	Channel int16            `json:"channel"`
-	Label   string           `json:"label"`
-	Kind    ReadingKind      `json:"kind"`
-	Gain    float64          `json:"gain"`
-	Depth   dj.Null[float64] `json:"depth"`
-	Taken   time.Time        `json:"taken"`
+	// id : int64
+	ID ReadingID `json:"id"`
+	// probe : int32
+	Probe int32 `json:"probe"`
+	// channel : int16
+	Channel int16 `json:"channel"`
+	// label : varchar(32)
+	Label string `json:"label"`
+	// kind : enum('spike', 'field', 'noise')
+	Kind ReadingKind `json:"kind"`
+	// gain : float64
+	Gain float64 `json:"gain"`
+	// depth = null : float64
+	Depth dj.Null[float64] `json:"depth"`
+	// taken : datetime(6)
+	Taken time.Time `json:"taken"`
 }
 
 // ReadingKey is the primary key of Reading.

@@ -29,11 +29,13 @@ type RunTable struct {
 	dj.Query[RunRow]
 	djimpl.IsTable
 
+	// run : varchar(16)
 	Run dj.Expr[RunRow, RunValue, RunValue] `attr:"run"`
 }
 
 // RunRow is a row of Run.
 type RunRow struct {
+	// run : varchar(16)
 	Run RunValue `json:"run"`
 }
 

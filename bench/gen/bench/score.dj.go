@@ -29,11 +29,16 @@ type ScoreTable struct {
 	dj.Query[ScoreRow]
 	djimpl.IsTable
 
-	Run       dj.Expr[ScoreRow, RunValue, RunValue]   `attr:"run"`
+	// run : varchar(16), from bench.Run.run
+	Run dj.Expr[ScoreRow, RunValue, RunValue] `attr:"run"`
+	// subject_id : int32, from bench.Subject.subject_id
 	SubjectID dj.Expr[ScoreRow, SubjectID, SubjectID] `attr:"subject_id"`
+	// session_id : int16, from bench.Session.session_id
 	SessionID dj.Expr[ScoreRow, SessionID, SessionID] `attr:"session_id"`
-	TrialID   dj.Expr[ScoreRow, TrialID, TrialID]     `attr:"trial_id"`
-	Score     dj.Expr[ScoreRow, float64, float64]     `attr:"score"`
+	// trial_id : int32, from bench.Trial.trial_id
+	TrialID dj.Expr[ScoreRow, TrialID, TrialID] `attr:"trial_id"`
+	// score : float64
+	Score dj.Expr[ScoreRow, float64, float64] `attr:"score"`
 
 	// To has a link to each table whose key a row carries.
 	To ScoreLinks
@@ -44,24 +49,34 @@ type ScoreTable struct {
 
 // ScoreLinks has the links of Score.
 type ScoreLinks struct {
-	Run     dj.Link[ScoreRow, RunRow]     `link:"bench.Run(run)"`
-	Trial   dj.Link[ScoreRow, TrialRow]   `link:"bench.Trial(subject_id,session_id,trial_id)"`
+	// Run leads to bench.Run, where run = Run.run.
+	Run dj.Link[ScoreRow, RunRow] `link:"bench.Run(run)"`
+	// Trial leads to bench.Trial, where subject_id = Trial.subject_id and session_id = Trial.session_id and trial_id = Trial.trial_id.
+	Trial dj.Link[ScoreRow, TrialRow] `link:"bench.Trial(subject_id,session_id,trial_id)"`
+	// Session leads to bench.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
 	Session dj.Link[ScoreRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
+	// Subject leads to bench.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[ScoreRow, SubjectRow] `link:"bench.Subject(subject_id)"`
 }
 
 // ScoreSecondary has the attributes of Score that are not in its key.
 type ScoreSecondary struct {
+	// score : float64
 	Score dj.Secondary[ScoreRow, float64, float64] `attr:"score"`
 }
 
 // ScoreRow is a row of Score.
 type ScoreRow struct {
-	Run       RunValue  `json:"run"`
+	// run : varchar(16), from bench.Run.run
+	Run RunValue `json:"run"`
+	// subject_id : int32, from bench.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
+	// session_id : int16, from bench.Session.session_id
 	SessionID SessionID `json:"session_id"`
-	TrialID   TrialID   `json:"trial_id"`
-	Score     float64   `json:"score"`
+	// trial_id : int32, from bench.Trial.trial_id
+	TrialID TrialID `json:"trial_id"`
+	// score : float64
+	Score float64 `json:"score"`
 }
 
 // ScoreKey is the primary key of Score.

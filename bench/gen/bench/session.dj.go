@@ -29,9 +29,12 @@ type SessionTable struct {
 	dj.Query[SessionRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from bench.Subject.subject_id
 	SubjectID dj.Expr[SessionRow, SubjectID, SubjectID] `attr:"subject_id"`
+	// session_id : int16
 	SessionID dj.Expr[SessionRow, SessionID, SessionID] `attr:"session_id"`
-	Rig       dj.Expr[SessionRow, string, string]       `attr:"rig"`
+	// rig : varchar(8)
+	Rig dj.Expr[SessionRow, string, string] `attr:"rig"`
 
 	// To has a link to each table whose key a row carries.
 	To SessionLinks
@@ -42,19 +45,24 @@ type SessionTable struct {
 
 // SessionLinks has the links of Session.
 type SessionLinks struct {
+	// Subject leads to bench.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[SessionRow, SubjectRow] `link:"bench.Subject(subject_id)"`
 }
 
 // SessionSecondary has the attributes of Session that are not in its key.
 type SessionSecondary struct {
+	// rig : varchar(8)
 	Rig dj.Secondary[SessionRow, string, string] `attr:"rig"`
 }
 
 // SessionRow is a row of Session.
 type SessionRow struct {
+	// subject_id : int32, from bench.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
+	// session_id : int16
 	SessionID SessionID `json:"session_id"`
-	Rig       string    `json:"rig"`
+	// rig : varchar(8)
+	Rig string `json:"rig"`
 }
 
 // SessionKey is the primary key of Session.

@@ -27,8 +27,10 @@ type SubjectTable struct {
 	dj.Query[SubjectRow]
 	djimpl.IsTable
 
+	// subject_id : int32
 	SubjectID dj.Expr[SubjectRow, SubjectID, SubjectID] `attr:"subject_id"`
-	Species   dj.Expr[SubjectRow, string, string]       `attr:"species"`
+	// species : varchar(16)
+	Species dj.Expr[SubjectRow, string, string] `attr:"species"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary SubjectSecondary
@@ -36,13 +38,16 @@ type SubjectTable struct {
 
 // SubjectSecondary has the attributes of Subject that are not in its key.
 type SubjectSecondary struct {
+	// species : varchar(16)
 	Species dj.Secondary[SubjectRow, string, string] `attr:"species"`
 }
 
 // SubjectRow is a row of Subject.
 type SubjectRow struct {
+	// subject_id : int32
 	SubjectID SubjectID `json:"subject_id"`
-	Species   string    `json:"species"`
+	// species : varchar(16)
+	Species string `json:"species"`
 }
 
 // SubjectKey is the primary key of Subject.

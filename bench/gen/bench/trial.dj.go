@@ -30,11 +30,16 @@ type TrialTable struct {
 	dj.Query[TrialRow]
 	djimpl.IsTable
 
-	SubjectID dj.Expr[TrialRow, SubjectID, SubjectID]      `attr:"subject_id"`
-	SessionID dj.Expr[TrialRow, SessionID, SessionID]      `attr:"session_id"`
-	TrialID   dj.Expr[TrialRow, TrialID, TrialID]          `attr:"trial_id"`
-	Contrast  dj.Expr[TrialRow, float64, float64]          `attr:"contrast"`
-	RT        dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	// subject_id : int32, from bench.Subject.subject_id
+	SubjectID dj.Expr[TrialRow, SubjectID, SubjectID] `attr:"subject_id"`
+	// session_id : int16, from bench.Session.session_id
+	SessionID dj.Expr[TrialRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32
+	TrialID dj.Expr[TrialRow, TrialID, TrialID] `attr:"trial_id"`
+	// contrast : float64
+	Contrast dj.Expr[TrialRow, float64, float64] `attr:"contrast"`
+	// rt = null : float64
+	RT dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
 
 	// To has a link to each table whose key a row carries.
 	To TrialLinks
@@ -45,23 +50,32 @@ type TrialTable struct {
 
 // TrialLinks has the links of Trial.
 type TrialLinks struct {
+	// Session leads to bench.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
 	Session dj.Link[TrialRow, SessionRow] `link:"bench.Session(subject_id,session_id)"`
+	// Subject leads to bench.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[TrialRow, SubjectRow] `link:"bench.Subject(subject_id)"`
 }
 
 // TrialSecondary has the attributes of Trial that are not in its key.
 type TrialSecondary struct {
-	Contrast dj.Secondary[TrialRow, float64, float64]          `attr:"contrast"`
-	RT       dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	// contrast : float64
+	Contrast dj.Secondary[TrialRow, float64, float64] `attr:"contrast"`
+	// rt = null : float64
+	RT dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
 }
 
 // TrialRow is a row of Trial.
 type TrialRow struct {
-	SubjectID SubjectID        `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	Contrast  float64          `json:"contrast"`
-	RT        dj.Null[float64] `json:"rt"`
+	// subject_id : int32, from bench.Subject.subject_id
+	SubjectID SubjectID `json:"subject_id"`
+	// session_id : int16, from bench.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32
+	TrialID TrialID `json:"trial_id"`
+	// contrast : float64
+	Contrast float64 `json:"contrast"`
+	// rt = null : float64
+	RT dj.Null[float64] `json:"rt"`
 }
 
 // TrialKey is the primary key of Trial.

@@ -29,17 +29,22 @@ var defFastTrials = djimpl.NamedDef{
 type FastTrialsQuery struct {
 	dj.Query[FastTrialsRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[FastTrialsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[FastTrialsRow, SessionID, SessionID]               `attr:"session_id"`
-	// started: UTC
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[FastTrialsRow, SessionID, SessionID] `attr:"session_id"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[FastTrialsRow, time.Time, time.Time] `attr:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator dj.Expr[FastTrialsRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[FastTrialsRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[FastTrialsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[FastTrialsRow, float64, dj.Null[float64]] `attr:"temperature"`
-	Notes       dj.Expr[FastTrialsRow, string, string]            `attr:"notes"`
-	N           dj.Expr[FastTrialsRow, int64, int64]              `attr:"n"`
+	// notes : varchar(255), from behavior.Session.notes
+	Notes dj.Expr[FastTrialsRow, string, string] `attr:"notes"`
+	// n : int64, computed
+	N dj.Expr[FastTrialsRow, int64, int64] `attr:"n"`
 
 	// To has a link to each table whose key a row carries.
 	To FastTrialsLinks
@@ -47,25 +52,34 @@ type FastTrialsQuery struct {
 
 // FastTrialsLinks has the links of FastTrials.
 type FastTrialsLinks struct {
-	Session  dj.Link[FastTrialsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Subject  dj.Link[FastTrialsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[FastTrialsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[FastTrialsRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[FastTrialsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[FastTrialsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[FastTrialsRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[FastTrialsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // FastTrialsRow is a row of FastTrials.
 type FastTrialsRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	// started: UTC
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
-	Notes       string           `json:"notes"`
-	N           int64            `json:"n"`
+	// notes : varchar(255), from behavior.Session.notes
+	Notes string `json:"notes"`
+	// n : int64, computed
+	N int64 `json:"n"`
 }
 
 // FastTrialsKey is the primary key of FastTrials.

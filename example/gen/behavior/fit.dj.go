@@ -31,10 +31,13 @@ type FitTable struct {
 	dj.Query[FitRow]
 	djimpl.IsTable
 
-	Run       dj.Expr[FitRow, RunValue, RunValue]                 `attr:"run"`
+	// run : varchar(32), from behavior.Run.run
+	Run dj.Expr[FitRow, RunValue, RunValue] `attr:"run"`
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[FitRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[FitRow, SessionID, SessionID]               `attr:"session_id"`
-	// threshold: the contrast for 75% correct
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[FitRow, SessionID, SessionID] `attr:"session_id"`
+	// threshold : float64 # the contrast for 75% correct
 	Threshold dj.Expr[FitRow, float64, float64] `attr:"threshold"`
 
 	// To has a link to each table whose key a row carries.
@@ -46,22 +49,29 @@ type FitTable struct {
 
 // FitLinks has the links of Fit.
 type FitLinks struct {
-	Run     dj.Link[FitRow, RunRow]            `link:"behavior.Run(run)"`
-	Session dj.Link[FitRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Run leads to behavior.Run, where run = Run.run.
+	Run dj.Link[FitRow, RunRow] `link:"behavior.Run(run)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[FitRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[FitRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // FitSecondary has the attributes of Fit that are not in its key.
 type FitSecondary struct {
+	// threshold : float64 # the contrast for 75% correct
 	Threshold dj.Secondary[FitRow, float64, float64] `attr:"threshold"`
 }
 
 // FitRow is a row of Fit.
 type FitRow struct {
-	Run       RunValue         `json:"run"`
+	// run : varchar(32), from behavior.Run.run
+	Run RunValue `json:"run"`
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	// threshold: the contrast for 75% correct
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// threshold : float64 # the contrast for 75% correct
 	Threshold float64 `json:"threshold"`
 }
 

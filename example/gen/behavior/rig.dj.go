@@ -31,8 +31,10 @@ type RigTable struct {
 	dj.Query[RigRow]
 	djimpl.IsTable
 
-	Rig  dj.Expr[RigRow, RigValue, RigValue] `attr:"rig"`
-	Room dj.Expr[RigRow, string, string]     `attr:"room"`
+	// rig : varchar(8)
+	Rig dj.Expr[RigRow, RigValue, RigValue] `attr:"rig"`
+	// room : varchar(8)
+	Room dj.Expr[RigRow, string, string] `attr:"room"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary RigSecondary
@@ -40,13 +42,16 @@ type RigTable struct {
 
 // RigSecondary has the attributes of Rig that are not in its key.
 type RigSecondary struct {
+	// room : varchar(8)
 	Room dj.Secondary[RigRow, string, string] `attr:"room"`
 }
 
 // RigRow is a row of Rig.
 type RigRow struct {
-	Rig  RigValue `json:"rig"`
-	Room string   `json:"room"`
+	// rig : varchar(8)
+	Rig RigValue `json:"rig"`
+	// room : varchar(8)
+	Room string `json:"room"`
 }
 
 // RigKey is the primary key of Rig.

@@ -37,16 +37,20 @@ type SessionTable struct {
 	dj.Query[SessionRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[SessionRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[SessionRow, SessionID, SessionID]               `attr:"session_id"`
-	// started: UTC
+	// session_id : int16
+	SessionID dj.Expr[SessionRow, SessionID, SessionID] `attr:"session_id"`
+	// started : datetime(6) # UTC
 	Started dj.Expr[SessionRow, time.Time, time.Time] `attr:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator dj.Expr[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig = null : varchar(8), from behavior.Rig.rig
+	Rig dj.Expr[SessionRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature = null : float64 # °C
 	Temperature dj.Expr[SessionRow, float64, dj.Null[float64]] `attr:"temperature"`
-	Notes       dj.Expr[SessionRow, string, string]            `attr:"notes"`
+	// notes = "" : varchar(255)
+	Notes dj.Expr[SessionRow, string, string] `attr:"notes"`
 
 	// To has a link to each table whose key a row carries.
 	To SessionLinks
@@ -57,32 +61,44 @@ type SessionTable struct {
 
 // SessionLinks has the links of Session.
 type SessionLinks struct {
-	Subject  dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[SessionRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[SessionRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[SessionRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[SessionRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[SessionRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // SessionSecondary has the attributes of Session that are not in its key.
 type SessionSecondary struct {
-	Started     dj.Secondary[SessionRow, time.Time, time.Time]                   `attr:"started"`
-	Operator    dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig         dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]]              `attr:"temperature"`
-	Notes       dj.Secondary[SessionRow, string, string]                         `attr:"notes"`
+	// started : datetime(6) # UTC
+	Started dj.Secondary[SessionRow, time.Time, time.Time] `attr:"started"`
+	// operator : varchar(16), from colony.Person.person # the login name
+	Operator dj.Secondary[SessionRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
+	// rig = null : varchar(8), from behavior.Rig.rig
+	Rig dj.Secondary[SessionRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature = null : float64 # °C
+	Temperature dj.Secondary[SessionRow, float64, dj.Null[float64]] `attr:"temperature"`
+	// notes = "" : varchar(255)
+	Notes dj.Secondary[SessionRow, string, string] `attr:"notes"`
 }
 
 // SessionRow is a row of Session.
 type SessionRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	// started: UTC
+	// session_id : int16
+	SessionID SessionID `json:"session_id"`
+	// started : datetime(6) # UTC
 	Started time.Time `json:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig = null : varchar(8), from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature = null : float64 # °C
 	Temperature dj.Null[float64] `json:"temperature"`
-	Notes       string           `json:"notes"`
+	// notes = "" : varchar(255)
+	Notes string `json:"notes"`
 }
 
 // SessionKey is the primary key of Session.

@@ -31,10 +31,13 @@ type SessionRewardTable struct {
 	dj.Query[SessionRewardRow]
 	djimpl.IsTable
 
-	SubjectID dj.Expr[SessionRewardRow, colony.SubjectID, colony.SubjectID]     `attr:"subject_id"`
-	SessionID dj.Expr[SessionRewardRow, SessionID, SessionID]                   `attr:"session_id"`
-	Reward    dj.Expr[SessionRewardRow, SessionRewardValue, SessionRewardValue] `attr:"reward"`
-	// volume: ml
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[SessionRewardRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[SessionRewardRow, SessionID, SessionID] `attr:"session_id"`
+	// reward : enum('water', 'sucrose')
+	Reward dj.Expr[SessionRewardRow, SessionRewardValue, SessionRewardValue] `attr:"reward"`
+	// volume : decimal(4,2) # ml
 	Volume dj.Expr[SessionRewardRow, dj.Decimal, dj.Decimal] `attr:"volume"`
 
 	// To has a link to each table whose key a row carries.
@@ -46,21 +49,27 @@ type SessionRewardTable struct {
 
 // SessionRewardLinks has the links of SessionReward.
 type SessionRewardLinks struct {
-	Session dj.Link[SessionRewardRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[SessionRewardRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[SessionRewardRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SessionRewardSecondary has the attributes of SessionReward that are not in its key.
 type SessionRewardSecondary struct {
+	// volume : decimal(4,2) # ml
 	Volume dj.Secondary[SessionRewardRow, dj.Decimal, dj.Decimal] `attr:"volume"`
 }
 
 // SessionRewardRow is a row of SessionReward.
 type SessionRewardRow struct {
-	SubjectID colony.SubjectID   `json:"subject_id"`
-	SessionID SessionID          `json:"session_id"`
-	Reward    SessionRewardValue `json:"reward"`
-	// volume: ml
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// reward : enum('water', 'sucrose')
+	Reward SessionRewardValue `json:"reward"`
+	// volume : decimal(4,2) # ml
 	Volume dj.Decimal `json:"volume"`
 }
 

@@ -35,15 +35,19 @@ type TrialTable struct {
 	dj.Query[TrialRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[TrialRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[TrialRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[TrialRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// contrast: from 0 to 1
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[TrialRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32
+	TrialID dj.Expr[TrialRow, TrialID, TrialID] `attr:"trial_id"`
+	// contrast : float64 # from 0 to 1
 	Contrast dj.Expr[TrialRow, float64, float64] `attr:"contrast"`
-	Correct  dj.Expr[TrialRow, bool, bool]       `attr:"correct"`
-	// rt: reaction time in s; null for no response
+	// correct : bool
+	Correct dj.Expr[TrialRow, bool, bool] `attr:"correct"`
+	// rt = null : float64 # reaction time in s; null for no response
 	RT dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
-	// lick_times: s after the stimulus
+	// lick_times = null : <blob> # s after the stimulus
 	LickTimes dj.Expr[TrialRow, blob.Blob, dj.Null[blob.Blob]] `attr:"lick_times"`
 
 	// To has a link to each table whose key a row carries.
@@ -55,29 +59,39 @@ type TrialTable struct {
 
 // TrialLinks has the links of Trial.
 type TrialLinks struct {
-	Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[TrialRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // TrialSecondary has the attributes of Trial that are not in its key.
 type TrialSecondary struct {
-	Contrast  dj.Secondary[TrialRow, float64, float64]              `attr:"contrast"`
-	Correct   dj.Secondary[TrialRow, bool, bool]                    `attr:"correct"`
-	RT        dj.Secondary[TrialRow, float64, dj.Null[float64]]     `attr:"rt"`
+	// contrast : float64 # from 0 to 1
+	Contrast dj.Secondary[TrialRow, float64, float64] `attr:"contrast"`
+	// correct : bool
+	Correct dj.Secondary[TrialRow, bool, bool] `attr:"correct"`
+	// rt = null : float64 # reaction time in s; null for no response
+	RT dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	// lick_times = null : <blob> # s after the stimulus
 	LickTimes dj.Secondary[TrialRow, blob.Blob, dj.Null[blob.Blob]] `attr:"lick_times"`
 }
 
 // TrialRow is a row of Trial.
 type TrialRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// contrast: from 0 to 1
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32
+	TrialID TrialID `json:"trial_id"`
+	// contrast : float64 # from 0 to 1
 	Contrast float64 `json:"contrast"`
-	Correct  bool    `json:"correct"`
-	// rt: reaction time in s; null for no response
+	// correct : bool
+	Correct bool `json:"correct"`
+	// rt = null : float64 # reaction time in s; null for no response
 	RT dj.Null[float64] `json:"rt"`
-	// lick_times: s after the stimulus
+	// lick_times = null : <blob> # s after the stimulus
 	LickTimes dj.Null[blob.Blob] `json:"lick_times"`
 }
 

@@ -24,23 +24,30 @@ var defTrialDetail = djimpl.NamedDef{
 type TrialDetailQuery struct {
 	dj.Query[TrialDetailRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[TrialDetailRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[TrialDetailRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[TrialDetailRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// contrast: from 0 to 1
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[TrialDetailRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID dj.Expr[TrialDetailRow, TrialID, TrialID] `attr:"trial_id"`
+	// contrast : float64, from behavior.Trial.contrast # from 0 to 1
 	Contrast dj.Expr[TrialDetailRow, float64, float64] `attr:"contrast"`
-	Correct  dj.Expr[TrialDetailRow, bool, bool]       `attr:"correct"`
-	// rt: reaction time in s; null for no response
+	// correct : bool, from behavior.Trial.correct
+	Correct dj.Expr[TrialDetailRow, bool, bool] `attr:"correct"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null for no response
 	RT dj.Expr[TrialDetailRow, float64, dj.Null[float64]] `attr:"rt"`
-	// started: UTC
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[TrialDetailRow, time.Time, time.Time] `attr:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator dj.Expr[TrialDetailRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[TrialDetailRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
-	Temperature dj.Expr[TrialDetailRow, float64, dj.Null[float64]]                    `attr:"temperature"`
-	Notes       dj.Expr[TrialDetailRow, string, string]                               `attr:"notes"`
-	Species     dj.Expr[TrialDetailRow, colony.SubjectSpecies, colony.SubjectSpecies] `attr:"species"`
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[TrialDetailRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
+	Temperature dj.Expr[TrialDetailRow, float64, dj.Null[float64]] `attr:"temperature"`
+	// notes : varchar(255), from behavior.Session.notes
+	Notes dj.Expr[TrialDetailRow, string, string] `attr:"notes"`
+	// species : enum('mouse', 'rat'), from colony.Subject.species
+	Species dj.Expr[TrialDetailRow, colony.SubjectSpecies, colony.SubjectSpecies] `attr:"species"`
 
 	// To has a link to each table whose key a row carries.
 	To TrialDetailLinks
@@ -48,32 +55,44 @@ type TrialDetailQuery struct {
 
 // TrialDetailLinks has the links of TrialDetail.
 type TrialDetailLinks struct {
-	Trial    dj.Link[TrialDetailRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-	Session  dj.Link[TrialDetailRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Subject  dj.Link[TrialDetailRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[TrialDetailRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[TrialDetailRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Trial leads to behavior.Trial, where subject_id = Trial.subject_id and session_id = Trial.session_id and trial_id = Trial.trial_id.
+	Trial dj.Link[TrialDetailRow, TrialRow] `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[TrialDetailRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[TrialDetailRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[TrialDetailRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[TrialDetailRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // TrialDetailRow is a row of TrialDetail.
 type TrialDetailRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// contrast: from 0 to 1
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID TrialID `json:"trial_id"`
+	// contrast : float64, from behavior.Trial.contrast # from 0 to 1
 	Contrast float64 `json:"contrast"`
-	Correct  bool    `json:"correct"`
-	// rt: reaction time in s; null for no response
+	// correct : bool, from behavior.Trial.correct
+	Correct bool `json:"correct"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null for no response
 	RT dj.Null[float64] `json:"rt"`
-	// started: UTC
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the login name
+	// operator : varchar(16), from colony.Person.person # the login name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
-	Temperature dj.Null[float64]      `json:"temperature"`
-	Notes       string                `json:"notes"`
-	Species     colony.SubjectSpecies `json:"species"`
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
+	Temperature dj.Null[float64] `json:"temperature"`
+	// notes : varchar(255), from behavior.Session.notes
+	Notes string `json:"notes"`
+	// species : enum('mouse', 'rat'), from colony.Subject.species
+	Species colony.SubjectSpecies `json:"species"`
 }
 
 // TrialDetailKey is the primary key of TrialDetail.

@@ -28,9 +28,12 @@ type CageTable struct {
 	dj.Query[CageRow]
 	djimpl.IsTable
 
+	// cage_id : int32 auto_increment
 	CageID dj.Expr[CageRow, CageID, CageID] `attr:"cage_id"`
-	Room   dj.Expr[CageRow, string, string] `attr:"room"`
-	Notes  dj.Expr[CageRow, string, string] `attr:"notes"`
+	// room : varchar(8)
+	Room dj.Expr[CageRow, string, string] `attr:"room"`
+	// notes = "" : varchar(255)
+	Notes dj.Expr[CageRow, string, string] `attr:"notes"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary CageSecondary
@@ -38,15 +41,20 @@ type CageTable struct {
 
 // CageSecondary has the attributes of Cage that are not in its key.
 type CageSecondary struct {
-	Room  dj.Secondary[CageRow, string, string] `attr:"room"`
+	// room : varchar(8)
+	Room dj.Secondary[CageRow, string, string] `attr:"room"`
+	// notes = "" : varchar(255)
 	Notes dj.Secondary[CageRow, string, string] `attr:"notes"`
 }
 
 // CageRow is a row of Cage.
 type CageRow struct {
+	// cage_id : int32 auto_increment
 	CageID CageID `json:"cage_id"`
-	Room   string `json:"room"`
-	Notes  string `json:"notes"`
+	// room : varchar(8)
+	Room string `json:"room"`
+	// notes = "" : varchar(255)
+	Notes string `json:"notes"`
 }
 
 // CageKey is the primary key of Cage.

@@ -30,9 +30,12 @@ type ImplantTable struct {
 	dj.Query[ImplantRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[ImplantRow, SubjectID, SubjectID] `attr:"subject_id"`
-	Region    dj.Expr[ImplantRow, string, string]       `attr:"region"`
-	Channels  dj.Expr[ImplantRow, int16, int16]         `attr:"channels"`
+	// region : varchar(16)
+	Region dj.Expr[ImplantRow, string, string] `attr:"region"`
+	// channels : int16
+	Channels dj.Expr[ImplantRow, int16, int16] `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
 	To ImplantLinks
@@ -43,20 +46,26 @@ type ImplantTable struct {
 
 // ImplantLinks has the links of Implant.
 type ImplantLinks struct {
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[ImplantRow, SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // ImplantSecondary has the attributes of Implant that are not in its key.
 type ImplantSecondary struct {
-	Region   dj.Secondary[ImplantRow, string, string] `attr:"region"`
-	Channels dj.Secondary[ImplantRow, int16, int16]   `attr:"channels"`
+	// region : varchar(16)
+	Region dj.Secondary[ImplantRow, string, string] `attr:"region"`
+	// channels : int16
+	Channels dj.Secondary[ImplantRow, int16, int16] `attr:"channels"`
 }
 
 // ImplantRow is a row of Implant.
 type ImplantRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
-	Region    string    `json:"region"`
-	Channels  int16     `json:"channels"`
+	// region : varchar(16)
+	Region string `json:"region"`
+	// channels : int16
+	Channels int16 `json:"channels"`
 }
 
 // ImplantKey is the primary key of Implant.

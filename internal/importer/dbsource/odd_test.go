@@ -132,7 +132,7 @@ func TestWhatNoDefinitionCanSayGetsAWarning(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			dbtest.EachServer(t, func(t *testing.T, e dbtest.Engine) {
 				if c.engine != "" && c.engine != e.Name {
-					return
+					t.Skip("only for " + c.engine)
 				}
 				run(t, e, "CREATE SCHEMA $lab;"+c.script)
 				lab, warnings := adopt(t, e, "lab")

@@ -40,7 +40,7 @@ func (c *Catalog) EvaluateIn(languages Languages, q *model.NamedQuery, params al
 		if err != nil {
 			return nil, &diag.Diagnostic{Pos: p.Pos, Message: err.Error(), Err: err}
 		}
-		fitted[p.Name] = algebra.Binding{Value: e}
+		fitted[p.Name] = pass(q, p, e, params[p.Name])
 	}
 	return c.reader(q, fitted, &calls{languages: languages}).expand(q)
 }
@@ -164,9 +164,21 @@ func (r *reader) arguments(q *model.NamedQuery, call *python.Call) (algebra.Para
 		if err != nil {
 			return nil, diag.At(arg.Pos(), err)
 		}
-		params[p.Name] = algebra.Binding{Value: e}
+		var from algebra.Binding
+		if name, ok := python.Unparen(arg).(*python.Name); ok {
+			from = r.Params[name.ID]
+		}
+		params[p.Name] = pass(q, p, e, from)
 	}
 	return params, nil
+}
+
+// pass binds a parameter of q to e, and tells whoever will supply its value, if it is from a parameter itself.
+func pass(q *model.NamedQuery, p model.Param, e *expr.Expr, from algebra.Binding) algebra.Binding {
+	if from.Passed != nil {
+		from.Passed(q, p)
+	}
+	return algebra.Binding{Value: e, Passed: from.Passed}
 }
 
 // fit gives an argument the type of its parameter, or says why it cannot have it.

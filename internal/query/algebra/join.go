@@ -25,7 +25,7 @@ func matchOn(a, b *Node, names []string, semantic bool) ([]*expr.Expr, error) {
 			return nil, lineageClash(left, right)
 		}
 		op := expr.OpEq
-		if left.Source != nil && left.Source == right.Source && left.Nullable && right.Nullable {
+		if nullMatches(left, right) {
 			op = expr.OpSame
 		}
 		term := expr.Compare(op, left.Expr(), right.Expr())
@@ -81,31 +81,43 @@ func Join(a, b *Node, semantic bool) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, second := a.Heading, b.Heading
-	aDetermines, bDetermines := len(first.lacks(second.Key())) == 0, len(second.lacks(first.Key())) == 0
-	if bDetermines && !aDetermines {
-		first, second = second, first
-	}
-	heading := joined(first, second)
-	for i := range heading {
-		attr := &heading[i]
-		j := second.Index(attr.Name)
-		if !aDetermines && !bDetermines && j >= 0 && second[j].Key {
-			attr.Key = true
+	heading := joinedHeading(a.Heading, b.Heading)
+	for i, attr := range heading {
+		if a.Heading.Has(attr.Name) && b.Heading.Has(attr.Name) {
+			heading[i] = matchedAttr(a.Heading[a.Heading.Index(attr.Name)], b.Heading[b.Heading.Index(attr.Name)])
+			heading[i].Key = attr.Key
 		}
-		// The values of a namesake are read from a. After matching by equality they are not NULL.
-		if k := a.Heading.Index(attr.Name); k >= 0 && b.Heading.Has(attr.Name) {
-			left, right := a.Heading[k], b.Heading[b.Heading.Index(attr.Name)]
-			left.Key, left.Nullable = attr.Key, left.Nullable && right.Nullable && left.Source != nil && left.Source == right.Source
-			*attr = left
-		}
-	}
-	if !aDetermines && !bDetermines {
-		order := slices.Concat(first.Key().Names(), first.Key().lacks(second.Key()))
-		heading = heading.keyFirst()
-		slices.SortStableFunc(heading.Key(), func(x, y Attr) int { return slices.Index(order, x.Name) - slices.Index(order, y.Name) })
 	}
 	return (&Node{Op: OpJoin, Heading: heading, Left: a, Right: b, On: on}).checked()
+}
+
+// joinedHeading has the key of an operand that determines the other, since it has that one's whole key. Otherwise it has both keys.
+func joinedHeading(a, b Heading) Heading {
+	switch {
+	case len(a.lacks(b.Key())) == 0:
+		return joined(a, b)
+	case len(b.lacks(a.Key())) == 0:
+		return joined(b, a)
+	}
+	key := slices.Concat(a.Key().Names(), a.Key().lacks(b.Key()))
+	heading := joined(a, b)
+	for i := range heading {
+		heading[i].Key = slices.Contains(key, heading[i].Name)
+	}
+	heading = heading.keyFirst()
+	slices.SortStableFunc(heading.Key(), func(x, y Attr) int { return slices.Index(key, x.Name) - slices.Index(key, y.Name) })
+	return heading
+}
+
+// matchedAttr is what a join makes of two namesakes. The values are read from the left, and are NULL only if that matches NULL.
+func matchedAttr(left, right Attr) Attr {
+	left.Nullable = nullMatches(left, right)
+	return left
+}
+
+// nullMatches reports whether NULL matches NULL, as it does where both sides take an attribute from the same column.
+func nullMatches(left, right Attr) bool {
+	return left.Nullable && right.Nullable && left.Source != nil && left.Source == right.Source
 }
 
 // joined lists first, and then as secondary attributes those that only second has.

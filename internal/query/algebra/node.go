@@ -26,7 +26,8 @@ const (
 	OpTop
 )
 
-// Node is an immutable, checked query.
+// Node is an immutable, checked query. Only this package's constructors make one, so its heading has no name
+// twice and the key first, and its expressions are valid and read only attributes of its operands.
 type Node struct {
 	Op          Op
 	Heading     Heading

@@ -83,7 +83,8 @@ func checkItems(h Heading, items []Item) error {
 			err = item.Expr.Err
 		case Keep, Drop, Rename, Copy:
 			var a Attr
-			if a, err = h.Find(item.source()); a.Key && item.Kind == Drop {
+			a, err = h.Find(item.source())
+			if a.Key && item.Kind == Drop {
 				err = fmt.Errorf("cannot exclude %s: it is in the primary key", a.Name)
 			}
 		}
@@ -94,11 +95,12 @@ func checkItems(h Heading, items []Item) error {
 	return nil
 }
 
+// projection gathers attributes in the order in which they are added. Its three slices have an entry for each.
 type projection struct {
 	heading Heading
 	exprs   []*expr.Expr
-	places  map[string]int
-	offsets []int
+	offsets []int          // where each was asked for
+	places  map[string]int // by name
 }
 
 // carry adds a under its own name where it is kept, and under each new name that uses give it.

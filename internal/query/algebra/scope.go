@@ -9,6 +9,7 @@ import (
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // ErrUnboundParameter is wrapped by the error for a parameter that has no value.
@@ -37,6 +38,8 @@ type Binding struct {
 	Value *expr.Expr   // nil for a list
 	Imag  *expr.Expr   // set for a complex number, whose real part is Value
 	List  []*expr.Expr // for use inside IN
+	// Passed, if set, is told of each named query that takes Value, which is not known yet, as an argument.
+	Passed func(q *model.NamedQuery, p model.Param)
 }
 
 // Find returns the binding of a name, or an error with the nearest one.

@@ -11,8 +11,8 @@ import (
 
 // block is one SELECT. Operators merge into it for as long as that keeps their meaning.
 type block struct {
-	columns  scope
-	selected []*frag
+	columns  scope   // the attributes of the query so far, which a projection replaces
+	selected []*frag // grows as the statement, or the block around this one, uses columns
 	from     []*frag // a table, then joins
 	where    []*frag
 	parents  []parent // those of the joins that serve lookups
@@ -24,10 +24,10 @@ type block struct {
 
 	windowed bool // a column has a window function, whose rows a further condition or join would change
 
-	order []sortKey
-	tail  []*frag // ORDER BY and LIMIT, once the block has a limit or is the statement
+	order []sortKey // is written only once something needs it: see sort
+	tail  []*frag   // ORDER BY and LIMIT, once the block has a limit or is the statement
 
-	aliases      map[string]bool
+	aliases      map[string]bool // of selected, in lower case
 	use          use
 	outerJoin    bool
 	searchesInOn bool // an outer join has a subquery in its condition

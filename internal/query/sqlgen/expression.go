@@ -16,10 +16,12 @@ import (
 type rowScope struct {
 	*compiler
 	columns scope
-	done    map[*expr.Expr]*frag
+	done    map[*expr.Expr]*frag // so that an expression which is used twice has its parameters once
 }
 
-func (c *compiler) over(columns scope) *rowScope { return &rowScope{compiler: c, columns: columns} }
+func (c *compiler) over(columns scope) *rowScope {
+	return &rowScope{compiler: c, columns: columns, done: map[*expr.Expr]*frag{}}
+}
 
 // column defers the compiling of e until it is used.
 func (s *rowScope) column(e *expr.Expr) *column {
@@ -28,7 +30,8 @@ func (s *rowScope) column(e *expr.Expr) *column {
 	}
 	size := 0
 	e.Any(func(part *expr.Expr) bool {
-		if size++; part.Op == expr.OpColumn {
+		size++
+		if part.Op == expr.OpColumn {
 			size += s.columns[part.Name].size
 		}
 		return size > expr.MaxSize
@@ -44,14 +47,10 @@ func (s *rowScope) compile(e *expr.Expr) *frag {
 	if e.Op == expr.OpColumn {
 		return s.columns[e.Name].get()
 	}
-	f := s.done[e]
-	if f == nil {
-		if f = s.operation(e); s.done == nil {
-			s.done = map[*expr.Expr]*frag{}
-		}
-		s.done[e] = f
+	if s.done[e] == nil {
+		s.done[e] = s.operation(e)
 	}
-	return f
+	return s.done[e]
 }
 
 func (s *rowScope) compileAll(list []*expr.Expr) []*frag {
@@ -104,7 +103,8 @@ func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
 	template := c.Dialect.Template(e)
 	switch {
 	case e.Op == expr.OpCustom:
-		if template = e.Function.SQL[c.Dialect.Name()]; template == "" {
+		template = e.Function.SQL[c.Dialect.Name()]
+		if template == "" {
 			c.fail(fmt.Errorf("the function %s was registered without SQL for %s", e.Function.Name, c.Dialect.Name()))
 		}
 		template = "(" + template + ")"
@@ -217,7 +217,8 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
-		if templates[i] = s.Dialect.Param(t); t.Kind == value.String && row[i].stored != nil {
+		templates[i] = s.Dialect.Param(t)
+		if t.Kind == value.String && row[i].stored != nil {
 			row[i], templates[i] = row[i].stored, Same
 		}
 	}
@@ -290,7 +291,8 @@ func (c *compiler) constant(e *expr.Expr) *frag {
 	}
 	const crowd = 500
 	f := fill(c.Dialect.Param(e.Type), c.placeholder(e))
-	if c.constants++; c.constants > crowd {
+	c.constants++
+	if c.constants > crowd {
 		return fill(c.Dialect.Crowded(), f)
 	}
 	return f

@@ -144,7 +144,8 @@ func closedForm(template string) bool {
 		case c == '(':
 			depth++
 		case c == ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i == len(template)-1
 			}
 		case c == '\'' && strings.Count(template, "(") != strings.Count(template, ")"):

@@ -95,7 +95,8 @@ func pack(in *expr.Expr, all []value.Value) (string, error) {
 			possible = possible && canEqual(in.Args[i].Type, v)
 			out = append(appendCell(out, types[i], v), ',')
 		}
-		if out = append(out[:len(out)-1], "],"...); !possible {
+		out = append(out[:len(out)-1], "],"...)
+		if !possible {
 			out = out[:start]
 		}
 	}

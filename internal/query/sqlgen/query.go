@@ -13,15 +13,17 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
+// compiler makes the blocks of one statement. Each operator takes the block of its operand and adds to it.
+// Where that would change what the operand means, as a condition after a limit would, it first wraps the block as a subquery.
 type compiler struct {
 	Target
 	root      *algebra.Node // the query of a statement that only reads
 	whole     *algebra.Node // a query of which the statement selects every row
 	locked    *algebra.Node // the table whose rows the statement locks
-	tables    int
-	constants int
-	packLists bool // send every list as JSON, since the parameters would not fit
-	err       error
+	tables    int           // aliases given out so far
+	constants int           // compiled so far
+	packLists bool          // send every list as JSON, since the parameters would not fit
+	err       error         // the first fault; compiling goes on, and the statement is dropped
 }
 
 func (c *compiler) fail(err error) {
@@ -42,6 +44,7 @@ func (c *compiler) columnOf(table, name string) *frag {
 	return &frag{text: table + "." + c.Dialect.Quote(name), column: true, varies: true}
 }
 
+// query compiles n into a new block, which the caller may change.
 func (c *compiler) query(n *algebra.Node) *block {
 	switch n.Op {
 	case algebra.OpTable:

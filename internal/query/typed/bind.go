@@ -12,9 +12,10 @@ var errZero = errors.New("it holds a zero value of a dj type, which is not a que
 
 // binder turns numbered terms into checked trees. One binder serves one statement.
 type binder struct {
-	strict bool  // for a write: a mapping may not ignore a key
-	lock   *term // the one opLock that the statement may have
-	marks  int   // how many attributes optional has added, so that each has a name of its own
+	strict    bool      // for a write: a mapping may not ignore a key
+	lock      *term     // the one opLock that the statement may have
+	arguments arguments // those met so far
+	marks     int       // how many attributes optional has added, so that each has a name of its own
 }
 
 // bound is a checked query and the form of its Go row. Every attribute that shape names is in the heading of node.

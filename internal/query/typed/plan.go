@@ -41,7 +41,8 @@ type Plan struct {
 	*sqlgen.Statement
 	Row *rowmap.Row
 
-	locks bool
+	locks     bool
+	arguments arguments
 }
 
 // Prepare returns the plan of a request, and the arguments of its statement.
@@ -66,6 +67,9 @@ func Prepare(db *engine.DB, r Request) (*Plan, []any, error) {
 		}
 	}
 
+	if err := plan.arguments.check(w.values); err != nil {
+		return nil, nil, err
+	}
 	args, err := Args(plan.Statement, w.values)
 	return plan, args, err
 }
@@ -89,7 +93,8 @@ type Bound struct {
 	Values sqlgen.Values
 	Lock   sqlgen.Lock
 
-	shape *shape
+	shape     *shape
+	arguments arguments
 }
 
 // Bind checks a query, and expressions on its rows, without the cache. For a write, no mapping may ignore a key.
@@ -109,6 +114,7 @@ func Bind(query Ref, forWrite bool, exprs ...Ref) (Bound, error) {
 		return Bound{}, err
 	}
 	result := Bound{Node: q.node, Exprs: b.on(q).exprs(numbered), Values: w.values, shape: q.shape}
+	result.arguments = b.arguments
 	if b.lock != nil {
 		result.Lock = b.lock.lock
 	}
@@ -140,7 +146,7 @@ func compile(target sqlgen.Target, r Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{statement, row, q.Lock != sqlgen.NoLock}, nil
+	return &Plan{statement, row, q.Lock != sqlgen.NoLock, q.arguments}, nil
 }
 
 // layOut says which columns a request needs, and where each goes in its Go type.

@@ -12,6 +12,7 @@ import (
 	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
+	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // textError is the form of dj.TextError, which is declared there so that its fields show in an editor.
@@ -153,6 +154,11 @@ func (s scope) params(list []Ref) algebra.Params {
 				items[i] = expr.Literal(v)
 			}
 			params[name] = algebra.Binding{List: items}
+		case arg.t != nil && arg.t.op == opValue:
+			note := func(q *model.NamedQuery, p model.Param) {
+				s.arguments = append(s.arguments, passed{int(arg.t.slot), q, p})
+			}
+			params[name] = algebra.Binding{Value: named(arg), Passed: note}
 		default:
 			params[name] = algebra.Binding{Value: named(arg)}
 		}

@@ -55,7 +55,11 @@ func rowsToChange(db *engine.DB, q Ref, byKey bool, exprs ...Ref) (write.Rows, B
 	if db == nil {
 		return write.Rows{}, Bound{}, engine.ErrOffline
 	}
-	return Changeable(q, byKey, exprs...)
+	rows, bound, err := Changeable(q, byKey, exprs...)
+	if err != nil {
+		return rows, bound, err
+	}
+	return rows, bound, bound.arguments.check(bound.Values)
 }
 
 // Changeable is the check of a query to update or delete, which needs no database.
@@ -154,6 +158,9 @@ func (in *Insertion) RunFrom(ctx context.Context, db *engine.DB, q Ref) error {
 	bound, err := Bind(q, true)
 	if err != nil {
 		return Refused(err)
+	}
+	if err := bound.arguments.check(bound.Values); err != nil {
+		return err
 	}
 	for _, f := range bound.shape.fields {
 		if f.label != f.Name && in.Table.Attribute(f.label) != nil {

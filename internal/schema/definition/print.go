@@ -113,6 +113,14 @@ func (p *printer) reference(parent *model.Table) string {
 }
 
 func attributeLine(a *model.Attribute) string {
+	if a.Comment == "" {
+		return Declaration(a)
+	}
+	return Declaration(a) + "   " + comment(a.Comment)
+}
+
+// Declaration spells the name, the default and the type of an attribute, as its line in a definition does.
+func Declaration(a *model.Attribute) string {
 	line := a.Name
 	switch {
 	case a.Nullable:
@@ -128,9 +136,6 @@ func attributeLine(a *model.Attribute) string {
 	line += " : " + a.Type.String()
 	if a.AutoIncrement {
 		line += " auto_increment"
-	}
-	if a.Comment != "" {
-		line += "   " + comment(a.Comment)
 	}
 	return line
 }

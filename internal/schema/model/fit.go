@@ -45,6 +45,21 @@ func (t Type) Fit(v value.Value) (value.Value, error) {
 	return v, nil
 }
 
+// Admit is Fit for a value that is compared and not stored. It may be finer than the type, but not larger.
+func (t Type) Admit(v value.Value) error {
+	v, err := t.Convert(v)
+	switch {
+	case err != nil || t.Kind == value.DateTime || t.Kind == value.Duration:
+		return err
+	case t.Kind == value.Dec:
+		if whole, fraction := value.Digits(v.Decimal()); whole <= t.Size-t.Scale && fraction > t.Scale {
+			return nil
+		}
+	}
+	_, err = t.Fit(v)
+	return err
+}
+
 // IntRange returns the least and greatest value of an integer type.
 func (t Type) IntRange() (least int64, greatest uint64) {
 	switch {

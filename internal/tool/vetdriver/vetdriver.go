@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"go/token"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -30,9 +29,31 @@ var ErrBuild = errors.New("the package does not compile")
 // Run analyzes the packages that patterns name from a folder, with their tests.
 // It returns the mistakes in order, and why any package that uses dj could not be analyzed.
 func Run(ctx context.Context, folder string, patterns ...string) (diag.List, error) {
-	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports |
-		packages.NeedDeps | packages.NeedTypesSizes | packages.NeedModule
-	roots, err := packages.Load(&packages.Config{Context: ctx, Dir: folder, Mode: mode, Tests: true}, patterns...)
+	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule
+	config := packages.Config{Context: ctx, Dir: folder, Mode: mode, Tests: true}
+	listed, err := load(config, patterns)
+	if err != nil {
+		return nil, err
+	}
+	found := &findings{folder: folder, seen: map[string]bool{}}
+	found.addErrors(listed)
+	if len(found.list) > 0 {
+		return found.list, nil
+	}
+
+	roots, err := typeCheck(config, patterns, usersOf(listed))
+	if err != nil {
+		return nil, err
+	}
+	roots = forgetOthers(roots)
+	found.addErrors(roots)
+	err = found.analyze(roots)
+	found.list.Sort()
+	return found.list, err
+}
+
+func load(config packages.Config, patterns []string) ([]*packages.Package, error) {
+	roots, err := packages.Load(&config, patterns...)
 	if err != nil {
 		return nil, err
 	}
@@ -40,21 +61,19 @@ func Run(ctx context.Context, folder string, patterns ...string) (diag.List, err
 		return nil, fmt.Errorf("no Go package matches %s", strings.Join(patterns, " "))
 	}
 	// The main package that go test writes has nothing of the user's.
-	roots = slices.DeleteFunc(roots, func(p *packages.Package) bool { return p.Name == "main" && strings.HasSuffix(p.ID, ".test") })
-	found := &findings{folder: folder, seen: map[string]bool{}}
+	return slices.DeleteFunc(roots, func(p *packages.Package) bool { return p.Name == "main" && strings.HasSuffix(p.ID, ".test") }), nil
+}
+
+// usersOf says, of each package in a graph, whether it depends on dj.
+func usersOf(roots []*packages.Package) map[*packages.Package]bool {
 	users := map[*packages.Package]bool{}
 	for p := range packages.Postorder(roots) {
-		users[p] = p.PkgPath == djPath || slices.ContainsFunc(slices.Collect(maps.Values(p.Imports)), func(i *packages.Package) bool { return users[i] })
-		found.addErrors(p)
+		users[p] = p.PkgPath == djPath
+		for _, imported := range p.Imports {
+			users[p] = users[p] || users[imported]
+		}
 	}
-	if len(found.list) > 0 {
-		return found.list, nil
-	}
-	roots = slices.DeleteFunc(roots, func(p *packages.Package) bool { return !users[p] })
-	typeCheck(roots, users)
-	err = found.analyze(roots, users)
-	found.list.Sort()
-	return found.list, err
+	return users
 }
 
 // findings gathers diagnostics, each once, though a package is analyzed with its tests and without.
@@ -64,11 +83,7 @@ type findings struct {
 	seen   map[string]bool
 }
 
-func (f *findings) analyze(roots []*packages.Package, users map[*packages.Package]bool) error {
-	for p := range packages.Postorder(roots) {
-		maps.DeleteFunc(p.Imports, func(_ string, i *packages.Package) bool { return !users[i] })
-		f.addErrors(p)
-	}
+func (f *findings) analyze(roots []*packages.Package) error {
 	graph, err := checker.Analyze([]*analysis.Analyzer{vet.Analyzer}, roots, nil)
 	if err != nil {
 		return err
@@ -84,9 +99,15 @@ func (f *findings) analyze(roots []*packages.Package, users map[*packages.Packag
 	return err
 }
 
-func (f *findings) addErrors(p *packages.Package) {
-	for _, e := range p.Errors {
-		f.add(positionOf(e.Pos), e.Msg, ErrBuild)
+// addErrors says why packages do not compile. After a syntax error, the type errors of a package only follow from it.
+func (f *findings) addErrors(roots []*packages.Package) {
+	for p := range packages.Postorder(roots) {
+		if i := slices.IndexFunc(p.Errors, func(e packages.Error) bool { return e.Kind == packages.ParseError }); i >= 0 {
+			p.Errors = p.Errors[i : i+1]
+		}
+		for _, e := range p.Errors {
+			f.add(positionOf(e.Pos), e.Msg, ErrBuild)
+		}
 	}
 }
 

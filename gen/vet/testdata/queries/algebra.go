@@ -6,6 +6,7 @@ import (
 	"github.com/djgen/djgen/example/gen/behavior"
 	"github.com/djgen/djgen/example/gen/colony"
 	"github.com/djgen/djgen/gen/vet/testdata/library"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/kinds"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
 )
@@ -74,7 +75,31 @@ func calculations(params dj.Params) {
 	_ = dj.NotNull(dj.Calc[float64](trial, "rt * 1000")) // want `can be NULL`
 }
 
-func locks(ctx context.Context, db *dj.DB) {
+func takenForTheirType(ctx context.Context, db *dj.DB, keys []behavior.SessionKey) {
+	warm := dj.Ge(session.Temperature, 20)
+	_ = session.Where(dj.KeyIn(session.Where(warm), keys...))  // want `dj.KeyIn takes this query only for its row type`
+	_ = dj.CountIf(dj.True(session.Except(warm).OrderBy()))    // want `dj.True takes this query only`
+	_ = dj.Within(dj.KeyLink(trial, session.Limit(1, 0)), session) // want `dj.KeyLink takes this query only`
+	_ = dj.NullVia(dj.KeyLink(trial, session.Where(warm)), session.Started)
+	forgotten := session.Where(warm)
+	_ = session.Where(dj.SQL(forgotten, "rig = 'east'")) // want `dj.SQL takes this query only`
+	fetched := session.Where(warm)
+	_, _ = dj.Fetch(ctx, db, fetched.Where(dj.SQL(fetched, "rig = 'east'"), dj.True(session.Where())))
+}
+
+type (
+	reply struct {
+		kinds.OddKey // want `would lose its other fields`
+		Note         string
+	}
+	fineReply struct {
+		behavior.SessionKey
+		Odd kinds.OddKey
+	}
+)
+
+func locks(ctx context.Context, db *dj.DB, option dj.LockOption) {
+	_ = dj.ForUpdate(session, option)
 	_ = dj.ForUpdate(session.OrderBy().Limit(1, 0), dj.SkipLocked)
 	_ = dj.ForUpdate(session, dj.SkipLocked, dj.NoWait)                         // want `takes either`
 	_ = dj.ForUpdate(dj.Join(trial, session, trial.To.Session))                 // want `rows of one table`

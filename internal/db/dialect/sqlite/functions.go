@@ -25,6 +25,7 @@ func init() {
 	registerDecimals()
 	registerAggregates()
 	scalar("dj_integer", 1, checkedInteger)
+	scalar("dj_finite", 1, func(a arguments) (driver.Value, error) { return a[0], checkFinite(a.float(0)) })
 	scalar("dj_parse", 2, parseAs)
 	scalar("dj_round_even", 1, func(a arguments) (driver.Value, error) { return math.RoundToEven(a.float(0)), nil })
 	scalar("dj_float32", 1, func(a arguments) (driver.Value, error) { return float64(float32(a.float(0))), nil })
@@ -90,6 +91,13 @@ func checkedInteger(a arguments) (driver.Value, error) {
 		return nil, errOverflow
 	}
 	return a[0], nil
+}
+
+func checkFinite(f float64) error {
+	if math.IsInf(f, 0) || math.IsNaN(f) {
+		return errors.New("float overflow: the result does not fit 64 bits")
+	}
+	return nil
 }
 
 // parseAs reads its first argument as the kind that the second gives, and returns the stored form.

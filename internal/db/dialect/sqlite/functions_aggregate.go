@@ -80,7 +80,7 @@ func (v *variance) add(a arguments) error {
 	v.mean += delta / v.n
 	v.squares += delta * (x - v.mean)
 	v.lost = a.float(1) // degrees of freedom: 1 for a sample
-	return nil
+	return checkFinite(v.squares)
 }
 
 func (v *variance) result() driver.Value {

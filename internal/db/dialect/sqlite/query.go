@@ -3,6 +3,7 @@ package sqlite
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/value"
@@ -83,11 +84,16 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return "mod({0}, {1})"
 	case e.Type.Kind == value.Float && e.Op == expr.OpRound:
 		return "dj_round_even({0})"
+	case e.Type.Kind == value.Float && slices.Contains(growing, e.Op):
+		return "dj_finite(" + sqlgen.Standard(e) + ")"
 	case e.Type.Kind == value.Int && overflows(e):
 		return "dj_integer(" + sqlgen.Standard(e) + ")"
 	}
 	return templates[e.Op]
 }
+
+// growing lists the operations whose float SQLite would let become infinite, where the servers report an error.
+var growing = []expr.Op{expr.OpAdd, expr.OpSub, expr.OpMul, expr.OpDiv, expr.OpSum, expr.OpAvg}
 
 func searchesRows(e *expr.Expr) bool { return e.Op == expr.OpIn && len(e.Args) > 1 }
 

@@ -22,3 +22,9 @@ queries:
   WarmTotals:
     params: {least: float64}
     query: Totals & Warm(least, 'mouse').proj()
+  Labelled:
+    params: {label: varchar(4), least: "decimal(3,1)", since: datetime}
+    query: Trial.proj('score') & (Trial & "label = :label AND score >= :least") & (Session & "started >= :since")
+  AnyLabel:
+    params: {label: varchar(16)}
+    query: Labelled(label, 0, '2000-01-01')

@@ -23,9 +23,12 @@ var defAnimals = djimpl.NamedDef{
 type AnimalsQuery struct {
 	dj.Query[AnimalsRow]
 
-	Animal   dj.Expr[AnimalsRow, colony.SubjectID, colony.SubjectID] `attr:"animal"`
-	Nickname dj.Expr[AnimalsRow, string, dj.Null[string]]            `attr:"nickname"`
-	Called   dj.Expr[AnimalsRow, string, dj.Null[string]]            `attr:"called"`
+	// animal : int32, from colony.Subject.subject_id
+	Animal dj.Expr[AnimalsRow, colony.SubjectID, colony.SubjectID] `attr:"animal"`
+	// nickname : varchar(32), or NULL, from colony.Subject.nickname
+	Nickname dj.Expr[AnimalsRow, string, dj.Null[string]] `attr:"nickname"`
+	// called : varchar(32), or NULL, from colony.Subject.nickname
+	Called dj.Expr[AnimalsRow, string, dj.Null[string]] `attr:"called"`
 
 	// To has a link to each table whose key a row carries.
 	To AnimalsLinks
@@ -33,14 +36,18 @@ type AnimalsQuery struct {
 
 // AnimalsLinks has the links of Animals.
 type AnimalsLinks struct {
+	// Animal leads to colony.Subject, where animal = Subject.subject_id.
 	Animal dj.Link[AnimalsRow, colony.SubjectRow] `link:"colony.Subject(animal)"`
 }
 
 // AnimalsRow is a row of Animals.
 type AnimalsRow struct {
-	Animal   colony.SubjectID `json:"animal"`
-	Nickname dj.Null[string]  `json:"nickname"`
-	Called   dj.Null[string]  `json:"called"`
+	// animal : int32, from colony.Subject.subject_id
+	Animal colony.SubjectID `json:"animal"`
+	// nickname : varchar(32), or NULL, from colony.Subject.nickname
+	Nickname dj.Null[string] `json:"nickname"`
+	// called : varchar(32), or NULL, from colony.Subject.nickname
+	Called dj.Null[string] `json:"called"`
 }
 
 // AnimalsKey is the primary key of Animals.

@@ -28,17 +28,25 @@ var defBest = djimpl.NamedDef{
 type BestQuery struct {
 	dj.Query[BestRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[BestRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[BestRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[BestRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Expr[BestRow, float64, dj.Null[float64]] `attr:"rt"`
-	Score   dj.Expr[BestRow, int32, int32]              `attr:"score"`
-	Correct dj.Expr[BestRow, bool, bool]                `attr:"correct"`
-	X       dj.Expr[BestRow, float64, float64]          `attr:"x"`
-	Y       dj.Expr[BestRow, float64, float64]          `attr:"y"`
-	// order: a reserved word in SQL
-	Order dj.Expr[BestRow, int16, int16]   `attr:"order"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[BestRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID dj.Expr[BestRow, TrialID, TrialID] `attr:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Expr[BestRow, float64, dj.Null[float64]] `attr:"rt"`
+	// score : int32, from behavior.Trial.score
+	Score dj.Expr[BestRow, int32, int32] `attr:"score"`
+	// correct : bool, from behavior.Trial.correct
+	Correct dj.Expr[BestRow, bool, bool] `attr:"correct"`
+	// x : float64, from behavior.Trial.x
+	X dj.Expr[BestRow, float64, float64] `attr:"x"`
+	// y : float64, from behavior.Trial.y
+	Y dj.Expr[BestRow, float64, float64] `attr:"y"`
+	// order : int16, from behavior.Trial.order # a reserved word in SQL
+	Order dj.Expr[BestRow, int16, int16] `attr:"order"`
+	// label : varchar(16), from behavior.Trial.label
 	Label dj.Expr[BestRow, string, string] `attr:"label"`
 
 	// To has a link to each table whose key a row carries.
@@ -47,24 +55,35 @@ type BestQuery struct {
 
 // BestLinks has the links of Best.
 type BestLinks struct {
-	Trial   dj.Link[BestRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-	Session dj.Link[BestRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Trial leads to behavior.Trial, where subject_id = Trial.subject_id and session_id = Trial.session_id and trial_id = Trial.trial_id.
+	Trial dj.Link[BestRow, TrialRow] `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[BestRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[BestRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // BestRow is a row of Best.
 type BestRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Null[float64] `json:"rt"`
-	Score   int32            `json:"score"`
-	Correct bool             `json:"correct"`
-	X       float64          `json:"x"`
-	Y       float64          `json:"y"`
-	// order: a reserved word in SQL
-	Order int16  `json:"order"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID TrialID `json:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Null[float64] `json:"rt"`
+	// score : int32, from behavior.Trial.score
+	Score int32 `json:"score"`
+	// correct : bool, from behavior.Trial.correct
+	Correct bool `json:"correct"`
+	// x : float64, from behavior.Trial.x
+	X float64 `json:"x"`
+	// y : float64, from behavior.Trial.y
+	Y float64 `json:"y"`
+	// order : int16, from behavior.Trial.order # a reserved word in SQL
+	Order int16 `json:"order"`
+	// label : varchar(16), from behavior.Trial.label
 	Label string `json:"label"`
 }
 

@@ -29,9 +29,12 @@ type EphysTable struct {
 	dj.Query[EphysRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[EphysRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[EphysRow, SessionID, SessionID]               `attr:"session_id"`
-	Channels  dj.Expr[EphysRow, int16, int16]                       `attr:"channels"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[EphysRow, SessionID, SessionID] `attr:"session_id"`
+	// channels : int16
+	Channels dj.Expr[EphysRow, int16, int16] `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
 	To EphysLinks
@@ -42,20 +45,26 @@ type EphysTable struct {
 
 // EphysLinks has the links of Ephys.
 type EphysLinks struct {
-	Session dj.Link[EphysRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[EphysRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[EphysRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // EphysSecondary has the attributes of Ephys that are not in its key.
 type EphysSecondary struct {
+	// channels : int16
 	Channels dj.Secondary[EphysRow, int16, int16] `attr:"channels"`
 }
 
 // EphysRow is a row of Ephys.
 type EphysRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	Channels  int16            `json:"channels"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// channels : int16
+	Channels int16 `json:"channels"`
 }
 
 // EphysKey is the primary key of Ephys.

@@ -24,15 +24,19 @@ var defIdle = djimpl.NamedDef{
 type IdleQuery struct {
 	dj.Query[IdleRow]
 
-	SubjectID   dj.Expr[IdleRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID   dj.Expr[IdleRow, SessionID, SessionID]               `attr:"session_id"`
-	SessionDate dj.Expr[IdleRow, dj.Date, dj.Date]                   `attr:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[IdleRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[IdleRow, SessionID, SessionID] `attr:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Expr[IdleRow, dj.Date, dj.Date] `attr:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[IdleRow, time.Time, time.Time] `attr:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[IdleRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[IdleRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[IdleRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[IdleRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
@@ -41,23 +45,31 @@ type IdleQuery struct {
 
 // IdleLinks has the links of Idle.
 type IdleLinks struct {
-	Session  dj.Link[IdleRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Subject  dj.Link[IdleRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[IdleRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[IdleRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[IdleRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[IdleRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[IdleRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[IdleRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // IdleRow is a row of Idle.
 type IdleRow struct {
-	SubjectID   colony.SubjectID `json:"subject_id"`
-	SessionID   SessionID        `json:"session_id"`
-	SessionDate dj.Date          `json:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Date `json:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
 }
 

@@ -22,15 +22,21 @@ var defLabels = djimpl.NamedDef{
 type LabelsQuery struct {
 	dj.Query[LabelsRow]
 
-	Label  dj.Expr[LabelsRow, string, string]            `attr:"label"`
-	N      dj.Expr[LabelsRow, int64, int64]              `attr:"n"`
+	// label : varchar(16), from behavior.Trial.label
+	Label dj.Expr[LabelsRow, string, string] `attr:"label"`
+	// n : int64, computed
+	N dj.Expr[LabelsRow, int64, int64] `attr:"n"`
+	// spread : float64, or NULL, computed
 	Spread dj.Expr[LabelsRow, float64, dj.Null[float64]] `attr:"spread"`
 }
 
 // LabelsRow is a row of Labels.
 type LabelsRow struct {
-	Label  string           `json:"label"`
-	N      int64            `json:"n"`
+	// label : varchar(16), from behavior.Trial.label
+	Label string `json:"label"`
+	// n : int64, computed
+	N int64 `json:"n"`
+	// spread : float64, or NULL, computed
 	Spread dj.Null[float64] `json:"spread"`
 }
 

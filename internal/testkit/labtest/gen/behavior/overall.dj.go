@@ -22,11 +22,13 @@ var defOverall = djimpl.NamedDef{
 type OverallQuery struct {
 	dj.Query[OverallRow]
 
+	// n : int64, computed
 	N dj.Expr[OverallRow, int64, int64] `attr:"n"`
 }
 
 // OverallRow is a row of Overall.
 type OverallRow struct {
+	// n : int64, computed
 	N int64 `json:"n"`
 }
 

@@ -24,17 +24,22 @@ var defRecorded = djimpl.NamedDef{
 type RecordedQuery struct {
 	dj.Query[RecordedRow]
 
-	SubjectID   dj.Expr[RecordedRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID   dj.Expr[RecordedRow, SessionID, SessionID]               `attr:"session_id"`
-	SessionDate dj.Expr[RecordedRow, dj.Date, dj.Date]                   `attr:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[RecordedRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[RecordedRow, SessionID, SessionID] `attr:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Expr[RecordedRow, dj.Date, dj.Date] `attr:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[RecordedRow, time.Time, time.Time] `attr:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[RecordedRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[RecordedRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[RecordedRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[RecordedRow, float64, dj.Null[float64]] `attr:"temperature"`
-	Channels    dj.Expr[RecordedRow, int16, dj.Null[int16]]     `attr:"channels"`
+	// channels : int16, or NULL, from behavior.Ephys.channels
+	Channels dj.Expr[RecordedRow, int16, dj.Null[int16]] `attr:"channels"`
 
 	// To has a link to each table whose key a row carries.
 	To RecordedLinks
@@ -42,26 +47,36 @@ type RecordedQuery struct {
 
 // RecordedLinks has the links of Recorded.
 type RecordedLinks struct {
-	Session  dj.Link[RecordedRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Ephys    dj.Link[RecordedRow, EphysRow]          `link:"behavior.Ephys(subject_id,session_id)"`
-	Subject  dj.Link[RecordedRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[RecordedRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[RecordedRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[RecordedRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Ephys leads to behavior.Ephys, where subject_id = Ephys.subject_id and session_id = Ephys.session_id. A row may have none.
+	Ephys dj.Link[RecordedRow, EphysRow] `link:"behavior.Ephys(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[RecordedRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[RecordedRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[RecordedRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // RecordedRow is a row of Recorded.
 type RecordedRow struct {
-	SubjectID   colony.SubjectID `json:"subject_id"`
-	SessionID   SessionID        `json:"session_id"`
-	SessionDate dj.Date          `json:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Date `json:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
-	Channels    dj.Null[int16]   `json:"channels"`
+	// channels : int16, or NULL, from behavior.Ephys.channels
+	Channels dj.Null[int16] `json:"channels"`
 }
 
 // RecordedKey is the primary key of Recorded.

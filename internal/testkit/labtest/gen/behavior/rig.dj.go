@@ -32,8 +32,10 @@ type RigTable struct {
 	dj.Query[RigRow]
 	djimpl.IsTable
 
-	Rig  dj.Expr[RigRow, RigValue, RigValue] `attr:"rig"`
-	Room dj.Expr[RigRow, int16, int16]       `attr:"room"`
+	// rig : varchar(8)
+	Rig dj.Expr[RigRow, RigValue, RigValue] `attr:"rig"`
+	// room : int16
+	Room dj.Expr[RigRow, int16, int16] `attr:"room"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary RigSecondary
@@ -41,13 +43,16 @@ type RigTable struct {
 
 // RigSecondary has the attributes of Rig that are not in its key.
 type RigSecondary struct {
+	// room : int16
 	Room dj.Secondary[RigRow, int16, int16] `attr:"room"`
 }
 
 // RigRow is a row of Rig.
 type RigRow struct {
-	Rig  RigValue `json:"rig"`
-	Room int16    `json:"room"`
+	// rig : varchar(8)
+	Rig RigValue `json:"rig"`
+	// room : int16
+	Room int16 `json:"room"`
 }
 
 // RigKey is the primary key of Rig.

@@ -22,6 +22,7 @@ var defRigs = djimpl.NamedDef{
 type RigsQuery struct {
 	dj.Query[RigsRow]
 
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
 	Rig dj.Expr[RigsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
 
 	// To has a link to each table whose key a row carries.
@@ -30,11 +31,13 @@ type RigsQuery struct {
 
 // RigsLinks has the links of Rigs.
 type RigsLinks struct {
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
 	Rig dj.Link[RigsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // RigsRow is a row of Rigs.
 type RigsRow struct {
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
 	Rig dj.Null[RigValue] `json:"rig"`
 }
 

@@ -23,9 +23,12 @@ var defRodents = djimpl.NamedDef{
 type RodentsQuery struct {
 	dj.Query[RodentsRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[RodentsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	Strain    dj.Expr[RodentsRow, string, dj.Null[string]]            `attr:"strain"`
-	Vendor    dj.Expr[RodentsRow, string, dj.Null[string]]            `attr:"vendor"`
+	// strain : varchar(32), or NULL, from colony.Mouse.strain
+	Strain dj.Expr[RodentsRow, string, dj.Null[string]] `attr:"strain"`
+	// vendor : varchar(32), or NULL, from colony.Rat.vendor
+	Vendor dj.Expr[RodentsRow, string, dj.Null[string]] `attr:"vendor"`
 
 	// To has a link to each table whose key a row carries.
 	To RodentsLinks
@@ -33,14 +36,18 @@ type RodentsQuery struct {
 
 // RodentsLinks has the links of Rodents.
 type RodentsLinks struct {
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[RodentsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // RodentsRow is a row of Rodents.
 type RodentsRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	Strain    dj.Null[string]  `json:"strain"`
-	Vendor    dj.Null[string]  `json:"vendor"`
+	// strain : varchar(32), or NULL, from colony.Mouse.strain
+	Strain dj.Null[string] `json:"strain"`
+	// vendor : varchar(32), or NULL, from colony.Rat.vendor
+	Vendor dj.Null[string] `json:"vendor"`
 }
 
 // RodentsKey is the primary key of Rodents.

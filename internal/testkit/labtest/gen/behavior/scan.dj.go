@@ -33,12 +33,18 @@ type ScanTable struct {
 	dj.Query[ScanRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[ScanRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[ScanRow, SessionID, SessionID]               `attr:"session_id"`
-	ScanID    dj.Expr[ScanRow, ScanID, ScanID]                     `attr:"scan_id"`
-	Depth     dj.Expr[ScanRow, float64, float64]                   `attr:"depth"`
-	ScanUUID  dj.Expr[ScanRow, uuid.UUID, uuid.UUID]               `attr:"scan_uuid"`
-	Frames    dj.Expr[ScanRow, int64, int64]                       `attr:"frames"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[ScanRow, SessionID, SessionID] `attr:"session_id"`
+	// scan_id : int16
+	ScanID dj.Expr[ScanRow, ScanID, ScanID] `attr:"scan_id"`
+	// depth : float64
+	Depth dj.Expr[ScanRow, float64, float64] `attr:"depth"`
+	// scan_uuid : uuid
+	ScanUUID dj.Expr[ScanRow, uuid.UUID, uuid.UUID] `attr:"scan_uuid"`
+	// frames : int64
+	Frames dj.Expr[ScanRow, int64, int64] `attr:"frames"`
 
 	// To has a link to each table whose key a row carries.
 	To ScanLinks
@@ -49,25 +55,36 @@ type ScanTable struct {
 
 // ScanLinks has the links of Scan.
 type ScanLinks struct {
-	Session dj.Link[ScanRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[ScanRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[ScanRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // ScanSecondary has the attributes of Scan that are not in its key.
 type ScanSecondary struct {
-	Depth    dj.Secondary[ScanRow, float64, float64]     `attr:"depth"`
+	// depth : float64
+	Depth dj.Secondary[ScanRow, float64, float64] `attr:"depth"`
+	// scan_uuid : uuid
 	ScanUUID dj.Secondary[ScanRow, uuid.UUID, uuid.UUID] `attr:"scan_uuid"`
-	Frames   dj.Secondary[ScanRow, int64, int64]         `attr:"frames"`
+	// frames : int64
+	Frames dj.Secondary[ScanRow, int64, int64] `attr:"frames"`
 }
 
 // ScanRow is a row of Scan.
 type ScanRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	ScanID    ScanID           `json:"scan_id"`
-	Depth     float64          `json:"depth"`
-	ScanUUID  uuid.UUID        `json:"scan_uuid"`
-	Frames    int64            `json:"frames"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// scan_id : int16
+	ScanID ScanID `json:"scan_id"`
+	// depth : float64
+	Depth float64 `json:"depth"`
+	// scan_uuid : uuid
+	ScanUUID uuid.UUID `json:"scan_uuid"`
+	// frames : int64
+	Frames int64 `json:"frames"`
 }
 
 // ScanKey is the primary key of Scan.

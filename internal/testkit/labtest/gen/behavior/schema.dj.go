@@ -32,6 +32,8 @@ var defsInOrder = []djimpl.Def{
 	&defTrial,
 	&defWorkshop,
 	&defAnimals,
+	&defLabelled,
+	&defAnyLabel,
 	&defBest,
 	&defIdle,
 	&defLabels,

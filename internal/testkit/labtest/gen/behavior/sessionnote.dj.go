@@ -30,10 +30,14 @@ type SessionNoteTable struct {
 	dj.Query[SessionNoteRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[SessionNoteRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[SessionNoteRow, SessionID, SessionID]               `attr:"session_id"`
-	NoteID    dj.Expr[SessionNoteRow, SessionNoteID, SessionNoteID]       `attr:"note_id"`
-	Note      dj.Expr[SessionNoteRow, string, string]                     `attr:"note"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[SessionNoteRow, SessionID, SessionID] `attr:"session_id"`
+	// note_id : int16
+	NoteID dj.Expr[SessionNoteRow, SessionNoteID, SessionNoteID] `attr:"note_id"`
+	// note : varchar(255)
+	Note dj.Expr[SessionNoteRow, string, string] `attr:"note"`
 
 	// To has a link to each table whose key a row carries.
 	To SessionNoteLinks
@@ -44,21 +48,28 @@ type SessionNoteTable struct {
 
 // SessionNoteLinks has the links of SessionNote.
 type SessionNoteLinks struct {
-	Session dj.Link[SessionNoteRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[SessionNoteRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[SessionNoteRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SessionNoteSecondary has the attributes of SessionNote that are not in its key.
 type SessionNoteSecondary struct {
+	// note : varchar(255)
 	Note dj.Secondary[SessionNoteRow, string, string] `attr:"note"`
 }
 
 // SessionNoteRow is a row of SessionNote.
 type SessionNoteRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	NoteID    SessionNoteID    `json:"note_id"`
-	Note      string           `json:"note"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// note_id : int16
+	NoteID SessionNoteID `json:"note_id"`
+	// note : varchar(255)
+	Note string `json:"note"`
 }
 
 // SessionNoteKey is the primary key of SessionNote.

@@ -24,17 +24,22 @@ var defSessionOperators = djimpl.NamedDef{
 type SessionOperatorsQuery struct {
 	dj.Query[SessionOperatorsRow]
 
-	SubjectID   dj.Expr[SessionOperatorsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID   dj.Expr[SessionOperatorsRow, SessionID, SessionID]               `attr:"session_id"`
-	SessionDate dj.Expr[SessionOperatorsRow, dj.Date, dj.Date]                   `attr:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[SessionOperatorsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[SessionOperatorsRow, SessionID, SessionID] `attr:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Expr[SessionOperatorsRow, dj.Date, dj.Date] `attr:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[SessionOperatorsRow, time.Time, time.Time] `attr:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[SessionOperatorsRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[SessionOperatorsRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[SessionOperatorsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[SessionOperatorsRow, float64, dj.Null[float64]] `attr:"temperature"`
-	FullName    dj.Expr[SessionOperatorsRow, string, string]            `attr:"full_name"`
+	// full_name : varchar(64), from colony.Person.full_name
+	FullName dj.Expr[SessionOperatorsRow, string, string] `attr:"full_name"`
 
 	// To has a link to each table whose key a row carries.
 	To SessionOperatorsLinks
@@ -42,25 +47,34 @@ type SessionOperatorsQuery struct {
 
 // SessionOperatorsLinks has the links of SessionOperators.
 type SessionOperatorsLinks struct {
-	Session  dj.Link[SessionOperatorsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Operator dj.Link[SessionOperatorsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Subject  dj.Link[SessionOperatorsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Rig      dj.Link[SessionOperatorsRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[SessionOperatorsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[SessionOperatorsRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[SessionOperatorsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[SessionOperatorsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // SessionOperatorsRow is a row of SessionOperators.
 type SessionOperatorsRow struct {
-	SubjectID   colony.SubjectID `json:"subject_id"`
-	SessionID   SessionID        `json:"session_id"`
-	SessionDate dj.Date          `json:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Date `json:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
-	FullName    string           `json:"full_name"`
+	// full_name : varchar(64), from colony.Person.full_name
+	FullName string `json:"full_name"`
 }
 
 // SessionOperatorsKey is the primary key of SessionOperators.

@@ -23,13 +23,18 @@ var defSpeeds = djimpl.NamedDef{
 type SpeedsQuery struct {
 	dj.Query[SpeedsRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[SpeedsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[SpeedsRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[SpeedsRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT     dj.Expr[SpeedsRow, float64, dj.Null[float64]] `attr:"rt"`
-	Points dj.Expr[SpeedsRow, int32, int32]              `attr:"points"`
-	Speed  dj.Expr[SpeedsRow, float64, dj.Null[float64]] `attr:"speed"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[SpeedsRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID dj.Expr[SpeedsRow, TrialID, TrialID] `attr:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Expr[SpeedsRow, float64, dj.Null[float64]] `attr:"rt"`
+	// points : int32, from behavior.Trial.score
+	Points dj.Expr[SpeedsRow, int32, int32] `attr:"points"`
+	// speed : float64, or NULL, computed
+	Speed dj.Expr[SpeedsRow, float64, dj.Null[float64]] `attr:"speed"`
 
 	// To has a link to each table whose key a row carries.
 	To SpeedsLinks
@@ -37,20 +42,28 @@ type SpeedsQuery struct {
 
 // SpeedsLinks has the links of Speeds.
 type SpeedsLinks struct {
-	Trial   dj.Link[SpeedsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-	Session dj.Link[SpeedsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Trial leads to behavior.Trial, where subject_id = Trial.subject_id and session_id = Trial.session_id and trial_id = Trial.trial_id.
+	Trial dj.Link[SpeedsRow, TrialRow] `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[SpeedsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[SpeedsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SpeedsRow is a row of Speeds.
 type SpeedsRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT     dj.Null[float64] `json:"rt"`
-	Points int32            `json:"points"`
-	Speed  dj.Null[float64] `json:"speed"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID TrialID `json:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Null[float64] `json:"rt"`
+	// points : int32, from behavior.Trial.score
+	Points int32 `json:"points"`
+	// speed : float64, or NULL, computed
+	Speed dj.Null[float64] `json:"speed"`
 }
 
 // SpeedsKey is the primary key of Speeds.

@@ -23,14 +23,20 @@ var defTotals = djimpl.NamedDef{
 type TotalsQuery struct {
 	dj.Query[TotalsRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[TotalsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[TotalsRow, SessionID, SessionID]               `attr:"session_id"`
-	// operator: the "login" name
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[TotalsRow, SessionID, SessionID] `attr:"session_id"`
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[TotalsRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	N        dj.Expr[TotalsRow, int64, int64]                           `attr:"n"`
-	Total    dj.Expr[TotalsRow, int64, dj.Null[int64]]                  `attr:"total"`
-	Mean     dj.Expr[TotalsRow, float64, dj.Null[float64]]              `attr:"mean"`
-	Best     dj.Expr[TotalsRow, int32, dj.Null[int32]]                  `attr:"best"`
+	// n : int64, computed
+	N dj.Expr[TotalsRow, int64, int64] `attr:"n"`
+	// total : int64, or NULL, computed
+	Total dj.Expr[TotalsRow, int64, dj.Null[int64]] `attr:"total"`
+	// mean : float64, or NULL, computed
+	Mean dj.Expr[TotalsRow, float64, dj.Null[float64]] `attr:"mean"`
+	// best : int32, or NULL, computed
+	Best dj.Expr[TotalsRow, int32, dj.Null[int32]] `attr:"best"`
 
 	// To has a link to each table whose key a row carries.
 	To TotalsLinks
@@ -38,21 +44,30 @@ type TotalsQuery struct {
 
 // TotalsLinks has the links of Totals.
 type TotalsLinks struct {
-	Session  dj.Link[TotalsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Subject  dj.Link[TotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[TotalsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[TotalsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[TotalsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[TotalsRow, colony.PersonRow] `link:"colony.Person(operator)"`
 }
 
 // TotalsRow is a row of Totals.
 type TotalsRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	// operator: the "login" name
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	N        int64              `json:"n"`
-	Total    dj.Null[int64]     `json:"total"`
-	Mean     dj.Null[float64]   `json:"mean"`
-	Best     dj.Null[int32]     `json:"best"`
+	// n : int64, computed
+	N int64 `json:"n"`
+	// total : int64, or NULL, computed
+	Total dj.Null[int64] `json:"total"`
+	// mean : float64, or NULL, computed
+	Mean dj.Null[float64] `json:"mean"`
+	// best : int32, or NULL, computed
+	Best dj.Null[int32] `json:"best"`
 }
 
 // TotalsKey is the primary key of Totals.

@@ -36,17 +36,25 @@ type TrialTable struct {
 	dj.Query[TrialRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[TrialRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[TrialRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[TrialRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
-	Score   dj.Expr[TrialRow, int32, int32]              `attr:"score"`
-	Correct dj.Expr[TrialRow, bool, bool]                `attr:"correct"`
-	X       dj.Expr[TrialRow, float64, float64]          `attr:"x"`
-	Y       dj.Expr[TrialRow, float64, float64]          `attr:"y"`
-	// order: a reserved word in SQL
-	Order dj.Expr[TrialRow, int16, int16]   `attr:"order"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[TrialRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32
+	TrialID dj.Expr[TrialRow, TrialID, TrialID] `attr:"trial_id"`
+	// rt = null : float64 # reaction time in s; null -> no response
+	RT dj.Expr[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	// score : int32
+	Score dj.Expr[TrialRow, int32, int32] `attr:"score"`
+	// correct : bool
+	Correct dj.Expr[TrialRow, bool, bool] `attr:"correct"`
+	// x : float64
+	X dj.Expr[TrialRow, float64, float64] `attr:"x"`
+	// y : float64
+	Y dj.Expr[TrialRow, float64, float64] `attr:"y"`
+	// order : int16 # a reserved word in SQL
+	Order dj.Expr[TrialRow, int16, int16] `attr:"order"`
+	// label : varchar(16)
 	Label dj.Expr[TrialRow, string, string] `attr:"label"`
 
 	// To has a link to each table whose key a row carries.
@@ -58,34 +66,51 @@ type TrialTable struct {
 
 // TrialLinks has the links of Trial.
 type TrialLinks struct {
-	Session dj.Link[TrialRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[TrialRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[TrialRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // TrialSecondary has the attributes of Trial that are not in its key.
 type TrialSecondary struct {
-	RT      dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
-	Score   dj.Secondary[TrialRow, int32, int32]              `attr:"score"`
-	Correct dj.Secondary[TrialRow, bool, bool]                `attr:"correct"`
-	X       dj.Secondary[TrialRow, float64, float64]          `attr:"x"`
-	Y       dj.Secondary[TrialRow, float64, float64]          `attr:"y"`
-	Order   dj.Secondary[TrialRow, int16, int16]              `attr:"order"`
-	Label   dj.Secondary[TrialRow, string, string]            `attr:"label"`
+	// rt = null : float64 # reaction time in s; null -> no response
+	RT dj.Secondary[TrialRow, float64, dj.Null[float64]] `attr:"rt"`
+	// score : int32
+	Score dj.Secondary[TrialRow, int32, int32] `attr:"score"`
+	// correct : bool
+	Correct dj.Secondary[TrialRow, bool, bool] `attr:"correct"`
+	// x : float64
+	X dj.Secondary[TrialRow, float64, float64] `attr:"x"`
+	// y : float64
+	Y dj.Secondary[TrialRow, float64, float64] `attr:"y"`
+	// order : int16 # a reserved word in SQL
+	Order dj.Secondary[TrialRow, int16, int16] `attr:"order"`
+	// label : varchar(16)
+	Label dj.Secondary[TrialRow, string, string] `attr:"label"`
 }
 
 // TrialRow is a row of Trial.
 type TrialRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Null[float64] `json:"rt"`
-	Score   int32            `json:"score"`
-	Correct bool             `json:"correct"`
-	X       float64          `json:"x"`
-	Y       float64          `json:"y"`
-	// order: a reserved word in SQL
-	Order int16  `json:"order"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32
+	TrialID TrialID `json:"trial_id"`
+	// rt = null : float64 # reaction time in s; null -> no response
+	RT dj.Null[float64] `json:"rt"`
+	// score : int32
+	Score int32 `json:"score"`
+	// correct : bool
+	Correct bool `json:"correct"`
+	// x : float64
+	X float64 `json:"x"`
+	// y : float64
+	Y float64 `json:"y"`
+	// order : int16 # a reserved word in SQL
+	Order int16 `json:"order"`
+	// label : varchar(16)
 	Label string `json:"label"`
 }
 

@@ -24,25 +24,35 @@ var defTrialSessions = djimpl.NamedDef{
 type TrialSessionsQuery struct {
 	dj.Query[TrialSessionsRow]
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[TrialSessionsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID dj.Expr[TrialSessionsRow, SessionID, SessionID]               `attr:"session_id"`
-	TrialID   dj.Expr[TrialSessionsRow, TrialID, TrialID]                   `attr:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Expr[TrialSessionsRow, float64, dj.Null[float64]] `attr:"rt"`
-	Score   dj.Expr[TrialSessionsRow, int32, int32]              `attr:"score"`
-	Correct dj.Expr[TrialSessionsRow, bool, bool]                `attr:"correct"`
-	X       dj.Expr[TrialSessionsRow, float64, float64]          `attr:"x"`
-	Y       dj.Expr[TrialSessionsRow, float64, float64]          `attr:"y"`
-	// order: a reserved word in SQL
-	Order       dj.Expr[TrialSessionsRow, int16, int16]     `attr:"order"`
-	Label       dj.Expr[TrialSessionsRow, string, string]   `attr:"label"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[TrialSessionsRow, SessionID, SessionID] `attr:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID dj.Expr[TrialSessionsRow, TrialID, TrialID] `attr:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Expr[TrialSessionsRow, float64, dj.Null[float64]] `attr:"rt"`
+	// score : int32, from behavior.Trial.score
+	Score dj.Expr[TrialSessionsRow, int32, int32] `attr:"score"`
+	// correct : bool, from behavior.Trial.correct
+	Correct dj.Expr[TrialSessionsRow, bool, bool] `attr:"correct"`
+	// x : float64, from behavior.Trial.x
+	X dj.Expr[TrialSessionsRow, float64, float64] `attr:"x"`
+	// y : float64, from behavior.Trial.y
+	Y dj.Expr[TrialSessionsRow, float64, float64] `attr:"y"`
+	// order : int16, from behavior.Trial.order # a reserved word in SQL
+	Order dj.Expr[TrialSessionsRow, int16, int16] `attr:"order"`
+	// label : varchar(16), from behavior.Trial.label
+	Label dj.Expr[TrialSessionsRow, string, string] `attr:"label"`
+	// session_date : date, from behavior.Session.session_date
 	SessionDate dj.Expr[TrialSessionsRow, dj.Date, dj.Date] `attr:"session_date"`
-	// started: UTC
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[TrialSessionsRow, time.Time, time.Time] `attr:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[TrialSessionsRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[TrialSessionsRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[TrialSessionsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[TrialSessionsRow, float64, dj.Null[float64]] `attr:"temperature"`
 
 	// To has a link to each table whose key a row carries.
@@ -51,34 +61,49 @@ type TrialSessionsQuery struct {
 
 // TrialSessionsLinks has the links of TrialSessions.
 type TrialSessionsLinks struct {
-	Trial    dj.Link[TrialSessionsRow, TrialRow]          `link:"behavior.Trial(subject_id,session_id,trial_id)"`
-	Session  dj.Link[TrialSessionsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Subject  dj.Link[TrialSessionsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[TrialSessionsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[TrialSessionsRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Trial leads to behavior.Trial, where subject_id = Trial.subject_id and session_id = Trial.session_id and trial_id = Trial.trial_id.
+	Trial dj.Link[TrialSessionsRow, TrialRow] `link:"behavior.Trial(subject_id,session_id,trial_id)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[TrialSessionsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[TrialSessionsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[TrialSessionsRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[TrialSessionsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // TrialSessionsRow is a row of TrialSessions.
 type TrialSessionsRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID colony.SubjectID `json:"subject_id"`
-	SessionID SessionID        `json:"session_id"`
-	TrialID   TrialID          `json:"trial_id"`
-	// rt: reaction time in s; null -> no response
-	RT      dj.Null[float64] `json:"rt"`
-	Score   int32            `json:"score"`
-	Correct bool             `json:"correct"`
-	X       float64          `json:"x"`
-	Y       float64          `json:"y"`
-	// order: a reserved word in SQL
-	Order       int16   `json:"order"`
-	Label       string  `json:"label"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// trial_id : int32, from behavior.Trial.trial_id
+	TrialID TrialID `json:"trial_id"`
+	// rt : float64, or NULL, from behavior.Trial.rt # reaction time in s; null -> no response
+	RT dj.Null[float64] `json:"rt"`
+	// score : int32, from behavior.Trial.score
+	Score int32 `json:"score"`
+	// correct : bool, from behavior.Trial.correct
+	Correct bool `json:"correct"`
+	// x : float64, from behavior.Trial.x
+	X float64 `json:"x"`
+	// y : float64, from behavior.Trial.y
+	Y float64 `json:"y"`
+	// order : int16, from behavior.Trial.order # a reserved word in SQL
+	Order int16 `json:"order"`
+	// label : varchar(16), from behavior.Trial.label
+	Label string `json:"label"`
+	// session_date : date, from behavior.Session.session_date
 	SessionDate dj.Date `json:"session_date"`
-	// started: UTC
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
 }
 

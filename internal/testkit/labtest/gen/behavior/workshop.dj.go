@@ -28,8 +28,10 @@ type WorkshopTable struct {
 	dj.Query[WorkshopRow]
 	djimpl.IsTable
 
+	// session_id : int16
 	SessionID dj.Expr[WorkshopRow, WorkshopSessionID, WorkshopSessionID] `attr:"session_id"`
-	Topic     dj.Expr[WorkshopRow, string, string]                       `attr:"topic"`
+	// topic : varchar(32)
+	Topic dj.Expr[WorkshopRow, string, string] `attr:"topic"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary WorkshopSecondary
@@ -37,13 +39,16 @@ type WorkshopTable struct {
 
 // WorkshopSecondary has the attributes of Workshop that are not in its key.
 type WorkshopSecondary struct {
+	// topic : varchar(32)
 	Topic dj.Secondary[WorkshopRow, string, string] `attr:"topic"`
 }
 
 // WorkshopRow is a row of Workshop.
 type WorkshopRow struct {
+	// session_id : int16
 	SessionID WorkshopSessionID `json:"session_id"`
-	Topic     string            `json:"topic"`
+	// topic : varchar(32)
+	Topic string `json:"topic"`
 }
 
 // WorkshopKey is the primary key of Workshop.

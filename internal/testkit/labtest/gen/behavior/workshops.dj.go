@@ -24,17 +24,22 @@ var defWorkshops = djimpl.NamedDef{
 type WorkshopsQuery struct {
 	dj.Query[WorkshopsRow]
 
-	SubjectID   dj.Expr[WorkshopsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
-	SessionID   dj.Expr[WorkshopsRow, SessionID, SessionID]               `attr:"session_id"`
-	SessionDate dj.Expr[WorkshopsRow, dj.Date, dj.Date]                   `attr:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[WorkshopsRow, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[WorkshopsRow, SessionID, SessionID] `attr:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Expr[WorkshopsRow, dj.Date, dj.Date] `attr:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started dj.Expr[WorkshopsRow, time.Time, time.Time] `attr:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator dj.Expr[WorkshopsRow, colony.PersonValue, colony.PersonValue] `attr:"operator"`
-	Rig      dj.Expr[WorkshopsRow, RigValue, dj.Null[RigValue]]            `attr:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Expr[WorkshopsRow, RigValue, dj.Null[RigValue]] `attr:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Expr[WorkshopsRow, float64, dj.Null[float64]] `attr:"temperature"`
-	Topic       dj.Expr[WorkshopsRow, string, string]            `attr:"topic"`
+	// topic : varchar(32), from behavior.Workshop.topic
+	Topic dj.Expr[WorkshopsRow, string, string] `attr:"topic"`
 
 	// To has a link to each table whose key a row carries.
 	To WorkshopsLinks
@@ -42,26 +47,36 @@ type WorkshopsQuery struct {
 
 // WorkshopsLinks has the links of Workshops.
 type WorkshopsLinks struct {
-	Session  dj.Link[WorkshopsRow, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
-	Workshop dj.Link[WorkshopsRow, WorkshopRow]       `link:"behavior.Workshop(session_id)"`
-	Subject  dj.Link[WorkshopsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
-	Operator dj.Link[WorkshopsRow, colony.PersonRow]  `link:"colony.Person(operator)"`
-	Rig      dj.Link[WorkshopsRow, RigRow]            `link:"behavior.Rig(rig)"`
+	// Session leads to behavior.Session, where subject_id = Session.subject_id and session_id = Session.session_id.
+	Session dj.Link[WorkshopsRow, SessionRow] `link:"behavior.Session(subject_id,session_id)"`
+	// Workshop leads to behavior.Workshop, where session_id = Workshop.session_id.
+	Workshop dj.Link[WorkshopsRow, WorkshopRow] `link:"behavior.Workshop(session_id)"`
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
+	Subject dj.Link[WorkshopsRow, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	// Operator leads to colony.Person, where operator = Person.person.
+	Operator dj.Link[WorkshopsRow, colony.PersonRow] `link:"colony.Person(operator)"`
+	// Rig leads to behavior.Rig, where rig = Rig.rig. A row may have none.
+	Rig dj.Link[WorkshopsRow, RigRow] `link:"behavior.Rig(rig)"`
 }
 
 // WorkshopsRow is a row of Workshops.
 type WorkshopsRow struct {
-	SubjectID   colony.SubjectID `json:"subject_id"`
-	SessionID   SessionID        `json:"session_id"`
-	SessionDate dj.Date          `json:"session_date"`
-	// started: UTC
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+	// session_date : date, from behavior.Session.session_date
+	SessionDate dj.Date `json:"session_date"`
+	// started : datetime(6), from behavior.Session.started # UTC
 	Started time.Time `json:"started"`
-	// operator: the "login" name
+	// operator : varchar(16), from colony.Person.person # the "login" name
 	Operator colony.PersonValue `json:"operator"`
-	Rig      dj.Null[RigValue]  `json:"rig"`
-	// temperature: °C
+	// rig : varchar(8), or NULL, from behavior.Rig.rig
+	Rig dj.Null[RigValue] `json:"rig"`
+	// temperature : float64, or NULL, from behavior.Session.temperature # °C
 	Temperature dj.Null[float64] `json:"temperature"`
-	Topic       string           `json:"topic"`
+	// topic : varchar(32), from behavior.Workshop.topic
+	Topic string `json:"topic"`
 }
 
 // WorkshopsKey is the primary key of Workshops.

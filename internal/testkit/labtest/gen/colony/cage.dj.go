@@ -27,8 +27,10 @@ type CageTable struct {
 	dj.Query[CageRow]
 	djimpl.IsTable
 
+	// cage_id : int16
 	CageID dj.Expr[CageRow, CageID, CageID] `attr:"cage_id"`
-	Notes  dj.Expr[CageRow, string, string] `attr:"notes"`
+	// notes = "" : varchar(255)
+	Notes dj.Expr[CageRow, string, string] `attr:"notes"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary CageSecondary
@@ -36,13 +38,16 @@ type CageTable struct {
 
 // CageSecondary has the attributes of Cage that are not in its key.
 type CageSecondary struct {
+	// notes = "" : varchar(255)
 	Notes dj.Secondary[CageRow, string, string] `attr:"notes"`
 }
 
 // CageRow is a row of Cage.
 type CageRow struct {
+	// cage_id : int16
 	CageID CageID `json:"cage_id"`
-	Notes  string `json:"notes"`
+	// notes = "" : varchar(255)
+	Notes string `json:"notes"`
 }
 
 // CageKey is the primary key of Cage.

@@ -28,8 +28,10 @@ type MouseTable struct {
 	dj.Query[MouseRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[MouseRow, SubjectID, SubjectID] `attr:"subject_id"`
-	Strain    dj.Expr[MouseRow, string, string]       `attr:"strain"`
+	// strain : varchar(32)
+	Strain dj.Expr[MouseRow, string, string] `attr:"strain"`
 
 	// To has a link to each table whose key a row carries.
 	To MouseLinks
@@ -40,18 +42,22 @@ type MouseTable struct {
 
 // MouseLinks has the links of Mouse.
 type MouseLinks struct {
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[MouseRow, SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // MouseSecondary has the attributes of Mouse that are not in its key.
 type MouseSecondary struct {
+	// strain : varchar(32)
 	Strain dj.Secondary[MouseRow, string, string] `attr:"strain"`
 }
 
 // MouseRow is a row of Mouse.
 type MouseRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
-	Strain    string    `json:"strain"`
+	// strain : varchar(32)
+	Strain string `json:"strain"`
 }
 
 // MouseKey is the primary key of Mouse.

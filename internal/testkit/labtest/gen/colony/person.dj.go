@@ -33,9 +33,10 @@ type PersonTable struct {
 	dj.Query[PersonRow]
 	djimpl.IsTable
 
-	// person: the "login" name
-	Person   dj.Expr[PersonRow, PersonValue, PersonValue] `attr:"person"`
-	FullName dj.Expr[PersonRow, string, string]           `attr:"full_name"`
+	// person : varchar(16) # the "login" name
+	Person dj.Expr[PersonRow, PersonValue, PersonValue] `attr:"person"`
+	// full_name : varchar(64)
+	FullName dj.Expr[PersonRow, string, string] `attr:"full_name"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary PersonSecondary
@@ -43,14 +44,16 @@ type PersonTable struct {
 
 // PersonSecondary has the attributes of Person that are not in its key.
 type PersonSecondary struct {
+	// full_name : varchar(64)
 	FullName dj.Secondary[PersonRow, string, string] `attr:"full_name"`
 }
 
 // PersonRow is a row of Person.
 type PersonRow struct {
-	// person: the "login" name
-	Person   PersonValue `json:"person"`
-	FullName string      `json:"full_name"`
+	// person : varchar(16) # the "login" name
+	Person PersonValue `json:"person"`
+	// full_name : varchar(64)
+	FullName string `json:"full_name"`
 }
 
 // PersonKey is the primary key of Person.

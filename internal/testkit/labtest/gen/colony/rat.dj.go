@@ -28,8 +28,10 @@ type RatTable struct {
 	dj.Query[RatRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[RatRow, SubjectID, SubjectID] `attr:"subject_id"`
-	Vendor    dj.Expr[RatRow, string, string]       `attr:"vendor"`
+	// vendor : varchar(32)
+	Vendor dj.Expr[RatRow, string, string] `attr:"vendor"`
 
 	// To has a link to each table whose key a row carries.
 	To RatLinks
@@ -40,18 +42,22 @@ type RatTable struct {
 
 // RatLinks has the links of Rat.
 type RatLinks struct {
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[RatRow, SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // RatSecondary has the attributes of Rat that are not in its key.
 type RatSecondary struct {
+	// vendor : varchar(32)
 	Vendor dj.Secondary[RatRow, string, string] `attr:"vendor"`
 }
 
 // RatRow is a row of Rat.
 type RatRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
-	Vendor    string    `json:"vendor"`
+	// vendor : varchar(32)
+	Vendor string `json:"vendor"`
 }
 
 // RatKey is the primary key of Rat.

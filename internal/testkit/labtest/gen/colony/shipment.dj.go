@@ -26,11 +26,13 @@ type ShipmentTable struct {
 	dj.Query[ShipmentRow]
 	djimpl.IsTable
 
+	// shipment_id : int32
 	ShipmentID dj.Expr[ShipmentRow, ShipmentID, ShipmentID] `attr:"shipment_id"`
 }
 
 // ShipmentRow is a row of Shipment.
 type ShipmentRow struct {
+	// shipment_id : int32
 	ShipmentID ShipmentID `json:"shipment_id"`
 }
 

@@ -32,13 +32,18 @@ type SubjectTable struct {
 	dj.Query[SubjectRow]
 	djimpl.IsTable
 
-	SubjectID dj.Expr[SubjectRow, SubjectID, SubjectID]           `attr:"subject_id"`
-	Species   dj.Expr[SubjectRow, SubjectSpecies, SubjectSpecies] `attr:"species"`
-	Nickname  dj.Expr[SubjectRow, string, dj.Null[string]]        `attr:"nickname"`
-	BirthDate dj.Expr[SubjectRow, dj.Date, dj.Date]               `attr:"birth_date"`
-	// weight: grams: at intake
+	// subject_id : int32
+	SubjectID dj.Expr[SubjectRow, SubjectID, SubjectID] `attr:"subject_id"`
+	// species : enum('mouse', 'rat')
+	Species dj.Expr[SubjectRow, SubjectSpecies, SubjectSpecies] `attr:"species"`
+	// nickname = null : varchar(32)
+	Nickname dj.Expr[SubjectRow, string, dj.Null[string]] `attr:"nickname"`
+	// birth_date : date
+	BirthDate dj.Expr[SubjectRow, dj.Date, dj.Date] `attr:"birth_date"`
+	// weight = null : decimal(5,2) # grams: at intake
 	Weight dj.Expr[SubjectRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"weight"`
-	Notes  dj.Expr[SubjectRow, string, string]                  `attr:"notes"`
+	// notes = "" : varchar(255)
+	Notes dj.Expr[SubjectRow, string, string] `attr:"notes"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary SubjectSecondary
@@ -46,22 +51,32 @@ type SubjectTable struct {
 
 // SubjectSecondary has the attributes of Subject that are not in its key.
 type SubjectSecondary struct {
-	Species   dj.Secondary[SubjectRow, SubjectSpecies, SubjectSpecies]  `attr:"species"`
-	Nickname  dj.Secondary[SubjectRow, string, dj.Null[string]]         `attr:"nickname"`
-	BirthDate dj.Secondary[SubjectRow, dj.Date, dj.Date]                `attr:"birth_date"`
-	Weight    dj.Secondary[SubjectRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"weight"`
-	Notes     dj.Secondary[SubjectRow, string, string]                  `attr:"notes"`
+	// species : enum('mouse', 'rat')
+	Species dj.Secondary[SubjectRow, SubjectSpecies, SubjectSpecies] `attr:"species"`
+	// nickname = null : varchar(32)
+	Nickname dj.Secondary[SubjectRow, string, dj.Null[string]] `attr:"nickname"`
+	// birth_date : date
+	BirthDate dj.Secondary[SubjectRow, dj.Date, dj.Date] `attr:"birth_date"`
+	// weight = null : decimal(5,2) # grams: at intake
+	Weight dj.Secondary[SubjectRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"weight"`
+	// notes = "" : varchar(255)
+	Notes dj.Secondary[SubjectRow, string, string] `attr:"notes"`
 }
 
 // SubjectRow is a row of Subject.
 type SubjectRow struct {
-	SubjectID SubjectID       `json:"subject_id"`
-	Species   SubjectSpecies  `json:"species"`
-	Nickname  dj.Null[string] `json:"nickname"`
-	BirthDate dj.Date         `json:"birth_date"`
-	// weight: grams: at intake
+	// subject_id : int32
+	SubjectID SubjectID `json:"subject_id"`
+	// species : enum('mouse', 'rat')
+	Species SubjectSpecies `json:"species"`
+	// nickname = null : varchar(32)
+	Nickname dj.Null[string] `json:"nickname"`
+	// birth_date : date
+	BirthDate dj.Date `json:"birth_date"`
+	// weight = null : decimal(5,2) # grams: at intake
 	Weight dj.Null[dj.Decimal] `json:"weight"`
-	Notes  string              `json:"notes"`
+	// notes = "" : varchar(255)
+	Notes string `json:"notes"`
 }
 
 // SubjectKey is the primary key of Subject.

@@ -28,7 +28,9 @@ type SurgeryTable struct {
 	dj.Query[SurgeryRow]
 	djimpl.IsTable
 
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID dj.Expr[SurgeryRow, SubjectID, SubjectID] `attr:"subject_id"`
+	// surgery_id : int16
 	SurgeryID dj.Expr[SurgeryRow, SurgeryID, SurgeryID] `attr:"surgery_id"`
 
 	// To has a link to each table whose key a row carries.
@@ -37,12 +39,15 @@ type SurgeryTable struct {
 
 // SurgeryLinks has the links of Surgery.
 type SurgeryLinks struct {
+	// Subject leads to colony.Subject, where subject_id = Subject.subject_id.
 	Subject dj.Link[SurgeryRow, SubjectRow] `link:"colony.Subject(subject_id)"`
 }
 
 // SurgeryRow is a row of Surgery.
 type SurgeryRow struct {
+	// subject_id : int32, from colony.Subject.subject_id
 	SubjectID SubjectID `json:"subject_id"`
+	// surgery_id : int16
 	SurgeryID SurgeryID `json:"surgery_id"`
 }
 

@@ -33,13 +33,20 @@ type AccountTable struct {
 	dj.Query[AccountRow]
 	djimpl.IsTable
 
-	AccountID dj.Expr[AccountRow, AccountID, AccountID]   `attr:"account_id"`
-	A         dj.Expr[AccountRow, int16, int16]           `attr:"a"`
-	B         dj.Expr[AccountRow, int16, int16]           `attr:"b"`
-	Level     dj.Expr[AccountRow, int8, int8]             `attr:"level"`
-	Price     dj.Expr[AccountRow, dj.Decimal, dj.Decimal] `attr:"price"`
-	Name      dj.Expr[AccountRow, string, string]         `attr:"name"`
-	Badge     dj.Expr[AccountRow, int32, dj.Null[int32]]  `attr:"badge"`
+	// account_id : int32
+	AccountID dj.Expr[AccountRow, AccountID, AccountID] `attr:"account_id"`
+	// a = 1 : int16
+	A dj.Expr[AccountRow, int16, int16] `attr:"a"`
+	// b = 2 : int16
+	B dj.Expr[AccountRow, int16, int16] `attr:"b"`
+	// level = 100 : int8
+	Level dj.Expr[AccountRow, int8, int8] `attr:"level"`
+	// price = 1.25 : decimal(5,2)
+	Price dj.Expr[AccountRow, dj.Decimal, dj.Decimal] `attr:"price"`
+	// name = 'ab' : varchar(4)
+	Name dj.Expr[AccountRow, string, string] `attr:"name"`
+	// badge = null : int32
+	Badge dj.Expr[AccountRow, int32, dj.Null[int32]] `attr:"badge"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary AccountSecondary
@@ -47,23 +54,36 @@ type AccountTable struct {
 
 // AccountSecondary has the attributes of Account that are not in its key.
 type AccountSecondary struct {
-	A     dj.Secondary[AccountRow, int16, int16]           `attr:"a"`
-	B     dj.Secondary[AccountRow, int16, int16]           `attr:"b"`
-	Level dj.Secondary[AccountRow, int8, int8]             `attr:"level"`
+	// a = 1 : int16
+	A dj.Secondary[AccountRow, int16, int16] `attr:"a"`
+	// b = 2 : int16
+	B dj.Secondary[AccountRow, int16, int16] `attr:"b"`
+	// level = 100 : int8
+	Level dj.Secondary[AccountRow, int8, int8] `attr:"level"`
+	// price = 1.25 : decimal(5,2)
 	Price dj.Secondary[AccountRow, dj.Decimal, dj.Decimal] `attr:"price"`
-	Name  dj.Secondary[AccountRow, string, string]         `attr:"name"`
-	Badge dj.Secondary[AccountRow, int32, dj.Null[int32]]  `attr:"badge"`
+	// name = 'ab' : varchar(4)
+	Name dj.Secondary[AccountRow, string, string] `attr:"name"`
+	// badge = null : int32
+	Badge dj.Secondary[AccountRow, int32, dj.Null[int32]] `attr:"badge"`
 }
 
 // AccountRow is a row of Account.
 type AccountRow struct {
-	AccountID AccountID      `json:"account_id"`
-	A         int16          `json:"a"`
-	B         int16          `json:"b"`
-	Level     int8           `json:"level"`
-	Price     dj.Decimal     `json:"price"`
-	Name      string         `json:"name"`
-	Badge     dj.Null[int32] `json:"badge"`
+	// account_id : int32
+	AccountID AccountID `json:"account_id"`
+	// a = 1 : int16
+	A int16 `json:"a"`
+	// b = 2 : int16
+	B int16 `json:"b"`
+	// level = 100 : int8
+	Level int8 `json:"level"`
+	// price = 1.25 : decimal(5,2)
+	Price dj.Decimal `json:"price"`
+	// name = 'ab' : varchar(4)
+	Name string `json:"name"`
+	// badge = null : int32
+	Badge dj.Null[int32] `json:"badge"`
 }
 
 // AccountKey is the primary key of Account.

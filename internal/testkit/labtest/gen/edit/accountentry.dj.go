@@ -27,8 +27,10 @@ type AccountEntryTable struct {
 	dj.Query[AccountEntryRow]
 	djimpl.IsTable
 
-	AccountID dj.Expr[AccountEntryRow, AccountID, AccountID]           `attr:"account_id"`
-	EntryID   dj.Expr[AccountEntryRow, AccountEntryID, AccountEntryID] `attr:"entry_id"`
+	// account_id : int32, from edit.Account.account_id
+	AccountID dj.Expr[AccountEntryRow, AccountID, AccountID] `attr:"account_id"`
+	// entry_id : int32
+	EntryID dj.Expr[AccountEntryRow, AccountEntryID, AccountEntryID] `attr:"entry_id"`
 
 	// To has a link to each table whose key a row carries.
 	To AccountEntryLinks
@@ -36,13 +38,16 @@ type AccountEntryTable struct {
 
 // AccountEntryLinks has the links of AccountEntry.
 type AccountEntryLinks struct {
+	// Account leads to edit.Account, where account_id = Account.account_id.
 	Account dj.Link[AccountEntryRow, AccountRow] `link:"edit.Account(account_id)"`
 }
 
 // AccountEntryRow is a row of AccountEntry.
 type AccountEntryRow struct {
-	AccountID AccountID      `json:"account_id"`
-	EntryID   AccountEntryID `json:"entry_id"`
+	// account_id : int32, from edit.Account.account_id
+	AccountID AccountID `json:"account_id"`
+	// entry_id : int32
+	EntryID AccountEntryID `json:"entry_id"`
 }
 
 // AccountEntryKey is the primary key of AccountEntry.

@@ -42,22 +42,38 @@ type NarrowTable struct {
 	dj.Query[NarrowRow]
 	djimpl.IsTable
 
-	ID      dj.Expr[NarrowRow, NarrowID, NarrowID]              `attr:"id"`
-	I8      dj.Expr[NarrowRow, int8, dj.Null[int8]]             `attr:"i8"`
-	U8      dj.Expr[NarrowRow, uint8, dj.Null[uint8]]           `attr:"u8"`
-	Season  dj.Expr[NarrowRow, int16, dj.Null[int16]]           `attr:"season"`
-	F32     dj.Expr[NarrowRow, float32, dj.Null[float32]]       `attr:"f32"`
-	F64     dj.Expr[NarrowRow, float64, dj.Null[float64]]       `attr:"f64"`
-	Money   dj.Expr[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
-	Flag    dj.Expr[NarrowRow, bool, dj.Null[bool]]             `attr:"flag"`
-	Code    dj.Expr[NarrowRow, string, dj.Null[string]]         `attr:"code"`
-	Name    dj.Expr[NarrowRow, string, dj.Null[string]]         `attr:"name"`
-	Essay   dj.Expr[NarrowRow, string, dj.Null[string]]         `attr:"essay"`
-	Size    dj.Expr[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
-	Day     dj.Expr[NarrowRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
-	Instant dj.Expr[NarrowRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
-	Level   dj.Expr[NarrowRow, int16, int16]                    `attr:"level"`
-	Added   dj.Expr[NarrowRow, time.Time, time.Time]            `attr:"added"`
+	// id : int32
+	ID dj.Expr[NarrowRow, NarrowID, NarrowID] `attr:"id"`
+	// i8 = null : int8
+	I8 dj.Expr[NarrowRow, int8, dj.Null[int8]] `attr:"i8"`
+	// u8 = null : uint8
+	U8 dj.Expr[NarrowRow, uint8, dj.Null[uint8]] `attr:"u8"`
+	// season = null : year
+	Season dj.Expr[NarrowRow, int16, dj.Null[int16]] `attr:"season"`
+	// f32 = null : float32
+	F32 dj.Expr[NarrowRow, float32, dj.Null[float32]] `attr:"f32"`
+	// f64 = null : float64
+	F64 dj.Expr[NarrowRow, float64, dj.Null[float64]] `attr:"f64"`
+	// money = null : decimal(4,1)
+	Money dj.Expr[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// flag = null : bool
+	Flag dj.Expr[NarrowRow, bool, dj.Null[bool]] `attr:"flag"`
+	// code = null : char(4)
+	Code dj.Expr[NarrowRow, string, dj.Null[string]] `attr:"code"`
+	// name = null : varchar(4)
+	Name dj.Expr[NarrowRow, string, dj.Null[string]] `attr:"name"`
+	// essay = null : tinytext
+	Essay dj.Expr[NarrowRow, string, dj.Null[string]] `attr:"essay"`
+	// size = null : enum('small', 'large')
+	Size dj.Expr[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
+	// day = null : date
+	Day dj.Expr[NarrowRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime
+	Instant dj.Expr[NarrowRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// level = 3 : int16
+	Level dj.Expr[NarrowRow, int16, int16] `attr:"level"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added dj.Expr[NarrowRow, time.Time, time.Time] `attr:"added"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary NarrowSecondary
@@ -65,41 +81,72 @@ type NarrowTable struct {
 
 // NarrowSecondary has the attributes of Narrow that are not in its key.
 type NarrowSecondary struct {
-	I8      dj.Secondary[NarrowRow, int8, dj.Null[int8]]             `attr:"i8"`
-	U8      dj.Secondary[NarrowRow, uint8, dj.Null[uint8]]           `attr:"u8"`
-	Season  dj.Secondary[NarrowRow, int16, dj.Null[int16]]           `attr:"season"`
-	F32     dj.Secondary[NarrowRow, float32, dj.Null[float32]]       `attr:"f32"`
-	F64     dj.Secondary[NarrowRow, float64, dj.Null[float64]]       `attr:"f64"`
-	Money   dj.Secondary[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
-	Flag    dj.Secondary[NarrowRow, bool, dj.Null[bool]]             `attr:"flag"`
-	Code    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"code"`
-	Name    dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"name"`
-	Essay   dj.Secondary[NarrowRow, string, dj.Null[string]]         `attr:"essay"`
-	Size    dj.Secondary[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
-	Day     dj.Secondary[NarrowRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
-	Instant dj.Secondary[NarrowRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
-	Level   dj.Secondary[NarrowRow, int16, int16]                    `attr:"level"`
-	Added   dj.Secondary[NarrowRow, time.Time, time.Time]            `attr:"added"`
+	// i8 = null : int8
+	I8 dj.Secondary[NarrowRow, int8, dj.Null[int8]] `attr:"i8"`
+	// u8 = null : uint8
+	U8 dj.Secondary[NarrowRow, uint8, dj.Null[uint8]] `attr:"u8"`
+	// season = null : year
+	Season dj.Secondary[NarrowRow, int16, dj.Null[int16]] `attr:"season"`
+	// f32 = null : float32
+	F32 dj.Secondary[NarrowRow, float32, dj.Null[float32]] `attr:"f32"`
+	// f64 = null : float64
+	F64 dj.Secondary[NarrowRow, float64, dj.Null[float64]] `attr:"f64"`
+	// money = null : decimal(4,1)
+	Money dj.Secondary[NarrowRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// flag = null : bool
+	Flag dj.Secondary[NarrowRow, bool, dj.Null[bool]] `attr:"flag"`
+	// code = null : char(4)
+	Code dj.Secondary[NarrowRow, string, dj.Null[string]] `attr:"code"`
+	// name = null : varchar(4)
+	Name dj.Secondary[NarrowRow, string, dj.Null[string]] `attr:"name"`
+	// essay = null : tinytext
+	Essay dj.Secondary[NarrowRow, string, dj.Null[string]] `attr:"essay"`
+	// size = null : enum('small', 'large')
+	Size dj.Secondary[NarrowRow, NarrowSize, dj.Null[NarrowSize]] `attr:"size"`
+	// day = null : date
+	Day dj.Secondary[NarrowRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime
+	Instant dj.Secondary[NarrowRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// level = 3 : int16
+	Level dj.Secondary[NarrowRow, int16, int16] `attr:"level"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added dj.Secondary[NarrowRow, time.Time, time.Time] `attr:"added"`
 }
 
 // NarrowRow is a row of Narrow.
 type NarrowRow struct {
-	ID      NarrowID            `json:"id"`
-	I8      dj.Null[int8]       `json:"i8"`
-	U8      dj.Null[uint8]      `json:"u8"`
-	Season  dj.Null[int16]      `json:"season"`
-	F32     dj.Null[float32]    `json:"f32"`
-	F64     dj.Null[float64]    `json:"f64"`
-	Money   dj.Null[dj.Decimal] `json:"money"`
-	Flag    dj.Null[bool]       `json:"flag"`
-	Code    dj.Null[string]     `json:"code"`
-	Name    dj.Null[string]     `json:"name"`
-	Essay   dj.Null[string]     `json:"essay"`
-	Size    dj.Null[NarrowSize] `json:"size"`
-	Day     dj.Null[dj.Date]    `json:"day"`
-	Instant dj.Null[time.Time]  `json:"instant"`
-	Level   int16               `json:"level"`
-	Added   time.Time           `json:"added"`
+	// id : int32
+	ID NarrowID `json:"id"`
+	// i8 = null : int8
+	I8 dj.Null[int8] `json:"i8"`
+	// u8 = null : uint8
+	U8 dj.Null[uint8] `json:"u8"`
+	// season = null : year
+	Season dj.Null[int16] `json:"season"`
+	// f32 = null : float32
+	F32 dj.Null[float32] `json:"f32"`
+	// f64 = null : float64
+	F64 dj.Null[float64] `json:"f64"`
+	// money = null : decimal(4,1)
+	Money dj.Null[dj.Decimal] `json:"money"`
+	// flag = null : bool
+	Flag dj.Null[bool] `json:"flag"`
+	// code = null : char(4)
+	Code dj.Null[string] `json:"code"`
+	// name = null : varchar(4)
+	Name dj.Null[string] `json:"name"`
+	// essay = null : tinytext
+	Essay dj.Null[string] `json:"essay"`
+	// size = null : enum('small', 'large')
+	Size dj.Null[NarrowSize] `json:"size"`
+	// day = null : date
+	Day dj.Null[dj.Date] `json:"day"`
+	// instant = null : datetime
+	Instant dj.Null[time.Time] `json:"instant"`
+	// level = 3 : int16
+	Level int16 `json:"level"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added time.Time `json:"added"`
 }
 
 // NarrowKey is the primary key of Narrow.

@@ -26,6 +26,7 @@ type SettingTable struct {
 	dj.Query[SettingRow]
 	djimpl.IsTable
 
+	// volume : int16
 	Volume dj.Expr[SettingRow, int16, int16] `attr:"volume"`
 
 	// Secondary has the attributes that an update can assign to.
@@ -34,11 +35,13 @@ type SettingTable struct {
 
 // SettingSecondary has the attributes of Setting that are not in its key.
 type SettingSecondary struct {
+	// volume : int16
 	Volume dj.Secondary[SettingRow, int16, int16] `attr:"volume"`
 }
 
 // SettingRow is a row of Setting.
 type SettingRow struct {
+	// volume : int16
 	Volume int16 `json:"volume"`
 }
 

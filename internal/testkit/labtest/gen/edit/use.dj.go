@@ -28,8 +28,11 @@ type UseTable struct {
 	dj.Query[UseRow]
 	djimpl.IsTable
 
-	UseID dj.Expr[UseRow, UseID, UseID]         `attr:"use_id"`
-	Word  dj.Expr[UseRow, WordValue, WordValue] `attr:"word"`
+	// use_id : int32
+	UseID dj.Expr[UseRow, UseID, UseID] `attr:"use_id"`
+	// word : varchar(24), from edit.Word.word
+	Word dj.Expr[UseRow, WordValue, WordValue] `attr:"word"`
+	// place : int32, from edit.Word.place
 	Place dj.Expr[UseRow, WordPlace, WordPlace] `attr:"place"`
 
 	// To has a link to each table whose key a row carries.
@@ -41,19 +44,25 @@ type UseTable struct {
 
 // UseLinks has the links of Use.
 type UseLinks struct {
+	// Word leads to edit.Word, where word = Word.word and place = Word.place.
 	Word dj.Link[UseRow, WordRow] `link:"edit.Word(word,place)"`
 }
 
 // UseSecondary has the attributes of Use that are not in its key.
 type UseSecondary struct {
-	Word  dj.Secondary[UseRow, WordValue, WordValue] `attr:"word"`
+	// word : varchar(24), from edit.Word.word
+	Word dj.Secondary[UseRow, WordValue, WordValue] `attr:"word"`
+	// place : int32, from edit.Word.place
 	Place dj.Secondary[UseRow, WordPlace, WordPlace] `attr:"place"`
 }
 
 // UseRow is a row of Use.
 type UseRow struct {
-	UseID UseID     `json:"use_id"`
-	Word  WordValue `json:"word"`
+	// use_id : int32
+	UseID UseID `json:"use_id"`
+	// word : varchar(24), from edit.Word.word
+	Word WordValue `json:"word"`
+	// place : int32, from edit.Word.place
 	Place WordPlace `json:"place"`
 }
 

@@ -28,9 +28,12 @@ type WordTable struct {
 	dj.Query[WordRow]
 	djimpl.IsTable
 
-	Word  dj.Expr[WordRow, WordValue, WordValue] `attr:"word"`
+	// word : varchar(24)
+	Word dj.Expr[WordRow, WordValue, WordValue] `attr:"word"`
+	// place : int32
 	Place dj.Expr[WordRow, WordPlace, WordPlace] `attr:"place"`
-	Hits  dj.Expr[WordRow, int32, int32]         `attr:"hits"`
+	// hits = 0 : int32
+	Hits dj.Expr[WordRow, int32, int32] `attr:"hits"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary WordSecondary
@@ -38,14 +41,18 @@ type WordTable struct {
 
 // WordSecondary has the attributes of Word that are not in its key.
 type WordSecondary struct {
+	// hits = 0 : int32
 	Hits dj.Secondary[WordRow, int32, int32] `attr:"hits"`
 }
 
 // WordRow is a row of Word.
 type WordRow struct {
-	Word  WordValue `json:"word"`
+	// word : varchar(24)
+	Word WordValue `json:"word"`
+	// place : int32
 	Place WordPlace `json:"place"`
-	Hits  int32     `json:"hits"`
+	// hits = 0 : int32
+	Hits int32 `json:"hits"`
 }
 
 // WordKey is the primary key of Word.

@@ -32,11 +32,16 @@ type CounterTable struct {
 	dj.Query[CounterRow]
 	djimpl.IsTable
 
-	CounterID dj.Expr[CounterRow, CounterID, CounterID]       `attr:"counter_id"`
-	Label     dj.Expr[CounterRow, string, string]             `attr:"label"`
-	Level     dj.Expr[CounterRow, int16, int16]               `attr:"level"`
-	State     dj.Expr[CounterRow, CounterState, CounterState] `attr:"state"`
-	Added     dj.Expr[CounterRow, time.Time, time.Time]       `attr:"added"`
+	// counter_id : int32 auto_increment
+	CounterID dj.Expr[CounterRow, CounterID, CounterID] `attr:"counter_id"`
+	// label : varchar(16)
+	Label dj.Expr[CounterRow, string, string] `attr:"label"`
+	// level = 3 : int16
+	Level dj.Expr[CounterRow, int16, int16] `attr:"level"`
+	// state = 'new' : enum('new', 'done')
+	State dj.Expr[CounterRow, CounterState, CounterState] `attr:"state"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added dj.Expr[CounterRow, time.Time, time.Time] `attr:"added"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary CounterSecondary
@@ -44,19 +49,28 @@ type CounterTable struct {
 
 // CounterSecondary has the attributes of Counter that are not in its key.
 type CounterSecondary struct {
-	Label dj.Secondary[CounterRow, string, string]             `attr:"label"`
-	Level dj.Secondary[CounterRow, int16, int16]               `attr:"level"`
+	// label : varchar(16)
+	Label dj.Secondary[CounterRow, string, string] `attr:"label"`
+	// level = 3 : int16
+	Level dj.Secondary[CounterRow, int16, int16] `attr:"level"`
+	// state = 'new' : enum('new', 'done')
 	State dj.Secondary[CounterRow, CounterState, CounterState] `attr:"state"`
-	Added dj.Secondary[CounterRow, time.Time, time.Time]       `attr:"added"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added dj.Secondary[CounterRow, time.Time, time.Time] `attr:"added"`
 }
 
 // CounterRow is a row of Counter.
 type CounterRow struct {
-	CounterID CounterID    `json:"counter_id"`
-	Label     string       `json:"label"`
-	Level     int16        `json:"level"`
-	State     CounterState `json:"state"`
-	Added     time.Time    `json:"added"`
+	// counter_id : int32 auto_increment
+	CounterID CounterID `json:"counter_id"`
+	// label : varchar(16)
+	Label string `json:"label"`
+	// level = 3 : int16
+	Level int16 `json:"level"`
+	// state = 'new' : enum('new', 'done')
+	State CounterState `json:"state"`
+	// added = CURRENT_TIMESTAMP : timestamp
+	Added time.Time `json:"added"`
 }
 
 // CounterKey is the primary key of Counter.

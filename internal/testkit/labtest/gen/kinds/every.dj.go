@@ -58,34 +58,62 @@ type EveryTable struct {
 	dj.Query[EveryRow]
 	djimpl.IsTable
 
-	ID       dj.Expr[EveryRow, EveryID, EveryID]                 `attr:"id"`
-	I8       dj.Expr[EveryRow, int8, int8]                       `attr:"i8"`
-	I16      dj.Expr[EveryRow, int16, int16]                     `attr:"i16"`
-	I24      dj.Expr[EveryRow, int32, int32]                     `attr:"i24"`
-	I32      dj.Expr[EveryRow, int32, int32]                     `attr:"i32"`
-	I64      dj.Expr[EveryRow, int64, int64]                     `attr:"i64"`
-	U8       dj.Expr[EveryRow, uint8, uint8]                     `attr:"u8"`
-	U16      dj.Expr[EveryRow, uint16, uint16]                   `attr:"u16"`
-	U32      dj.Expr[EveryRow, uint32, uint32]                   `attr:"u32"`
-	U64      dj.Expr[EveryRow, uint64, uint64]                   `attr:"u64"`
-	Season   dj.Expr[EveryRow, int16, int16]                     `attr:"season"`
-	F32      dj.Expr[EveryRow, float32, float32]                 `attr:"f32"`
-	F64      dj.Expr[EveryRow, float64, float64]                 `attr:"f64"`
-	Money    dj.Expr[EveryRow, dj.Decimal, dj.Decimal]           `attr:"money"`
-	Wide     dj.Expr[EveryRow, dj.Decimal, dj.Decimal]           `attr:"wide"`
-	Flag     dj.Expr[EveryRow, bool, bool]                       `attr:"flag"`
-	Code     dj.Expr[EveryRow, string, string]                   `attr:"code"`
-	Name     dj.Expr[EveryRow, string, string]                   `attr:"name"`
-	Essay    dj.Expr[EveryRow, string, string]                   `attr:"essay"`
-	Genotype dj.Expr[EveryRow, EveryGenotype, EveryGenotype]     `attr:"genotype"`
-	Day      dj.Expr[EveryRow, dj.Date, dj.Date]                 `attr:"day"`
-	Instant  dj.Expr[EveryRow, time.Time, time.Time]             `attr:"instant"`
-	Stamp    dj.Expr[EveryRow, time.Time, time.Time]             `attr:"stamp"`
-	Span     dj.Expr[EveryRow, time.Duration, time.Duration]     `attr:"span"`
-	Token    dj.Expr[EveryRow, uuid.UUID, uuid.UUID]             `attr:"token"`
-	Params   dj.Expr[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
-	Raw      dj.Expr[EveryRow, []byte, []byte]                   `attr:"raw"`
-	Packed   dj.Expr[EveryRow, blob.Blob, blob.Blob]             `attr:"packed"`
+	// id : int32
+	ID dj.Expr[EveryRow, EveryID, EveryID] `attr:"id"`
+	// i8 : int8
+	I8 dj.Expr[EveryRow, int8, int8] `attr:"i8"`
+	// i16 : int16
+	I16 dj.Expr[EveryRow, int16, int16] `attr:"i16"`
+	// i24 : mediumint
+	I24 dj.Expr[EveryRow, int32, int32] `attr:"i24"`
+	// i32 : int32
+	I32 dj.Expr[EveryRow, int32, int32] `attr:"i32"`
+	// i64 : int64
+	I64 dj.Expr[EveryRow, int64, int64] `attr:"i64"`
+	// u8 : uint8
+	U8 dj.Expr[EveryRow, uint8, uint8] `attr:"u8"`
+	// u16 : uint16
+	U16 dj.Expr[EveryRow, uint16, uint16] `attr:"u16"`
+	// u32 : uint32
+	U32 dj.Expr[EveryRow, uint32, uint32] `attr:"u32"`
+	// u64 : uint64
+	U64 dj.Expr[EveryRow, uint64, uint64] `attr:"u64"`
+	// season : year
+	Season dj.Expr[EveryRow, int16, int16] `attr:"season"`
+	// f32 : float32
+	F32 dj.Expr[EveryRow, float32, float32] `attr:"f32"`
+	// f64 : float64
+	F64 dj.Expr[EveryRow, float64, float64] `attr:"f64"`
+	// money : decimal(12,2)
+	Money dj.Expr[EveryRow, dj.Decimal, dj.Decimal] `attr:"money"`
+	// wide : decimal(65,30)
+	Wide dj.Expr[EveryRow, dj.Decimal, dj.Decimal] `attr:"wide"`
+	// flag : bool
+	Flag dj.Expr[EveryRow, bool, bool] `attr:"flag"`
+	// code : char(4)
+	Code dj.Expr[EveryRow, string, string] `attr:"code"`
+	// name : varchar(40)
+	Name dj.Expr[EveryRow, string, string] `attr:"name"`
+	// essay : text
+	Essay dj.Expr[EveryRow, string, string] `attr:"essay"`
+	// genotype : enum('+/+', '+/-', "", 'it""s')
+	Genotype dj.Expr[EveryRow, EveryGenotype, EveryGenotype] `attr:"genotype"`
+	// day : date
+	Day dj.Expr[EveryRow, dj.Date, dj.Date] `attr:"day"`
+	// instant : datetime(6)
+	Instant dj.Expr[EveryRow, time.Time, time.Time] `attr:"instant"`
+	// stamp : timestamp
+	Stamp dj.Expr[EveryRow, time.Time, time.Time] `attr:"stamp"`
+	// span : time(6)
+	Span dj.Expr[EveryRow, time.Duration, time.Duration] `attr:"span"`
+	// token : uuid
+	Token dj.Expr[EveryRow, uuid.UUID, uuid.UUID] `attr:"token"`
+	// params : json
+	Params dj.Expr[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
+	// raw : bytes
+	Raw dj.Expr[EveryRow, []byte, []byte] `attr:"raw"`
+	// packed : <blob>
+	Packed dj.Expr[EveryRow, blob.Blob, blob.Blob] `attr:"packed"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary EverySecondary
@@ -93,65 +121,120 @@ type EveryTable struct {
 
 // EverySecondary has the attributes of Every that are not in its key.
 type EverySecondary struct {
-	I8       dj.Secondary[EveryRow, int8, int8]                       `attr:"i8"`
-	I16      dj.Secondary[EveryRow, int16, int16]                     `attr:"i16"`
-	I24      dj.Secondary[EveryRow, int32, int32]                     `attr:"i24"`
-	I32      dj.Secondary[EveryRow, int32, int32]                     `attr:"i32"`
-	I64      dj.Secondary[EveryRow, int64, int64]                     `attr:"i64"`
-	U8       dj.Secondary[EveryRow, uint8, uint8]                     `attr:"u8"`
-	U16      dj.Secondary[EveryRow, uint16, uint16]                   `attr:"u16"`
-	U32      dj.Secondary[EveryRow, uint32, uint32]                   `attr:"u32"`
-	U64      dj.Secondary[EveryRow, uint64, uint64]                   `attr:"u64"`
-	Season   dj.Secondary[EveryRow, int16, int16]                     `attr:"season"`
-	F32      dj.Secondary[EveryRow, float32, float32]                 `attr:"f32"`
-	F64      dj.Secondary[EveryRow, float64, float64]                 `attr:"f64"`
-	Money    dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"money"`
-	Wide     dj.Secondary[EveryRow, dj.Decimal, dj.Decimal]           `attr:"wide"`
-	Flag     dj.Secondary[EveryRow, bool, bool]                       `attr:"flag"`
-	Code     dj.Secondary[EveryRow, string, string]                   `attr:"code"`
-	Name     dj.Secondary[EveryRow, string, string]                   `attr:"name"`
-	Essay    dj.Secondary[EveryRow, string, string]                   `attr:"essay"`
-	Genotype dj.Secondary[EveryRow, EveryGenotype, EveryGenotype]     `attr:"genotype"`
-	Day      dj.Secondary[EveryRow, dj.Date, dj.Date]                 `attr:"day"`
-	Instant  dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"instant"`
-	Stamp    dj.Secondary[EveryRow, time.Time, time.Time]             `attr:"stamp"`
-	Span     dj.Secondary[EveryRow, time.Duration, time.Duration]     `attr:"span"`
-	Token    dj.Secondary[EveryRow, uuid.UUID, uuid.UUID]             `attr:"token"`
-	Params   dj.Secondary[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
-	Raw      dj.Secondary[EveryRow, []byte, []byte]                   `attr:"raw"`
-	Packed   dj.Secondary[EveryRow, blob.Blob, blob.Blob]             `attr:"packed"`
+	// i8 : int8
+	I8 dj.Secondary[EveryRow, int8, int8] `attr:"i8"`
+	// i16 : int16
+	I16 dj.Secondary[EveryRow, int16, int16] `attr:"i16"`
+	// i24 : mediumint
+	I24 dj.Secondary[EveryRow, int32, int32] `attr:"i24"`
+	// i32 : int32
+	I32 dj.Secondary[EveryRow, int32, int32] `attr:"i32"`
+	// i64 : int64
+	I64 dj.Secondary[EveryRow, int64, int64] `attr:"i64"`
+	// u8 : uint8
+	U8 dj.Secondary[EveryRow, uint8, uint8] `attr:"u8"`
+	// u16 : uint16
+	U16 dj.Secondary[EveryRow, uint16, uint16] `attr:"u16"`
+	// u32 : uint32
+	U32 dj.Secondary[EveryRow, uint32, uint32] `attr:"u32"`
+	// u64 : uint64
+	U64 dj.Secondary[EveryRow, uint64, uint64] `attr:"u64"`
+	// season : year
+	Season dj.Secondary[EveryRow, int16, int16] `attr:"season"`
+	// f32 : float32
+	F32 dj.Secondary[EveryRow, float32, float32] `attr:"f32"`
+	// f64 : float64
+	F64 dj.Secondary[EveryRow, float64, float64] `attr:"f64"`
+	// money : decimal(12,2)
+	Money dj.Secondary[EveryRow, dj.Decimal, dj.Decimal] `attr:"money"`
+	// wide : decimal(65,30)
+	Wide dj.Secondary[EveryRow, dj.Decimal, dj.Decimal] `attr:"wide"`
+	// flag : bool
+	Flag dj.Secondary[EveryRow, bool, bool] `attr:"flag"`
+	// code : char(4)
+	Code dj.Secondary[EveryRow, string, string] `attr:"code"`
+	// name : varchar(40)
+	Name dj.Secondary[EveryRow, string, string] `attr:"name"`
+	// essay : text
+	Essay dj.Secondary[EveryRow, string, string] `attr:"essay"`
+	// genotype : enum('+/+', '+/-', "", 'it""s')
+	Genotype dj.Secondary[EveryRow, EveryGenotype, EveryGenotype] `attr:"genotype"`
+	// day : date
+	Day dj.Secondary[EveryRow, dj.Date, dj.Date] `attr:"day"`
+	// instant : datetime(6)
+	Instant dj.Secondary[EveryRow, time.Time, time.Time] `attr:"instant"`
+	// stamp : timestamp
+	Stamp dj.Secondary[EveryRow, time.Time, time.Time] `attr:"stamp"`
+	// span : time(6)
+	Span dj.Secondary[EveryRow, time.Duration, time.Duration] `attr:"span"`
+	// token : uuid
+	Token dj.Secondary[EveryRow, uuid.UUID, uuid.UUID] `attr:"token"`
+	// params : json
+	Params dj.Secondary[EveryRow, json.RawMessage, json.RawMessage] `attr:"params"`
+	// raw : bytes
+	Raw dj.Secondary[EveryRow, []byte, []byte] `attr:"raw"`
+	// packed : <blob>
+	Packed dj.Secondary[EveryRow, blob.Blob, blob.Blob] `attr:"packed"`
 }
 
 // EveryRow is a row of Every.
 type EveryRow struct {
-	ID       EveryID         `json:"id"`
-	I8       int8            `json:"i8"`
-	I16      int16           `json:"i16"`
-	I24      int32           `json:"i24"`
-	I32      int32           `json:"i32"`
-	I64      int64           `json:"i64"`
-	U8       uint8           `json:"u8"`
-	U16      uint16          `json:"u16"`
-	U32      uint32          `json:"u32"`
-	U64      uint64          `json:"u64"`
-	Season   int16           `json:"season"`
-	F32      float32         `json:"f32"`
-	F64      float64         `json:"f64"`
-	Money    dj.Decimal      `json:"money"`
-	Wide     dj.Decimal      `json:"wide"`
-	Flag     bool            `json:"flag"`
-	Code     string          `json:"code"`
-	Name     string          `json:"name"`
-	Essay    string          `json:"essay"`
-	Genotype EveryGenotype   `json:"genotype"`
-	Day      dj.Date         `json:"day"`
-	Instant  time.Time       `json:"instant"`
-	Stamp    time.Time       `json:"stamp"`
-	Span     time.Duration   `json:"span"`
-	Token    uuid.UUID       `json:"token"`
-	Params   json.RawMessage `json:"params"`
-	Raw      []byte          `json:"raw"`
-	Packed   blob.Blob       `json:"packed"`
+	// id : int32
+	ID EveryID `json:"id"`
+	// i8 : int8
+	I8 int8 `json:"i8"`
+	// i16 : int16
+	I16 int16 `json:"i16"`
+	// i24 : mediumint
+	I24 int32 `json:"i24"`
+	// i32 : int32
+	I32 int32 `json:"i32"`
+	// i64 : int64
+	I64 int64 `json:"i64"`
+	// u8 : uint8
+	U8 uint8 `json:"u8"`
+	// u16 : uint16
+	U16 uint16 `json:"u16"`
+	// u32 : uint32
+	U32 uint32 `json:"u32"`
+	// u64 : uint64
+	U64 uint64 `json:"u64"`
+	// season : year
+	Season int16 `json:"season"`
+	// f32 : float32
+	F32 float32 `json:"f32"`
+	// f64 : float64
+	F64 float64 `json:"f64"`
+	// money : decimal(12,2)
+	Money dj.Decimal `json:"money"`
+	// wide : decimal(65,30)
+	Wide dj.Decimal `json:"wide"`
+	// flag : bool
+	Flag bool `json:"flag"`
+	// code : char(4)
+	Code string `json:"code"`
+	// name : varchar(40)
+	Name string `json:"name"`
+	// essay : text
+	Essay string `json:"essay"`
+	// genotype : enum('+/+', '+/-', "", 'it""s')
+	Genotype EveryGenotype `json:"genotype"`
+	// day : date
+	Day dj.Date `json:"day"`
+	// instant : datetime(6)
+	Instant time.Time `json:"instant"`
+	// stamp : timestamp
+	Stamp time.Time `json:"stamp"`
+	// span : time(6)
+	Span time.Duration `json:"span"`
+	// token : uuid
+	Token uuid.UUID `json:"token"`
+	// params : json
+	Params json.RawMessage `json:"params"`
+	// raw : bytes
+	Raw []byte `json:"raw"`
+	// packed : <blob>
+	Packed blob.Blob `json:"packed"`
 }
 
 // EveryKey is the primary key of Every.

@@ -43,20 +43,34 @@ type MaybeTable struct {
 	dj.Query[MaybeRow]
 	djimpl.IsTable
 
-	ID       dj.Expr[MaybeRow, MaybeID, MaybeID]                          `attr:"id"`
-	I8       dj.Expr[MaybeRow, int8, dj.Null[int8]]                       `attr:"i8"`
-	U64      dj.Expr[MaybeRow, uint64, dj.Null[uint64]]                   `attr:"u64"`
-	F32      dj.Expr[MaybeRow, float32, dj.Null[float32]]                 `attr:"f32"`
-	Money    dj.Expr[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]]           `attr:"money"`
-	Flag     dj.Expr[MaybeRow, bool, dj.Null[bool]]                       `attr:"flag"`
-	Code     dj.Expr[MaybeRow, string, dj.Null[string]]                   `attr:"code"`
-	Genotype dj.Expr[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]]     `attr:"genotype"`
-	Day      dj.Expr[MaybeRow, dj.Date, dj.Null[dj.Date]]                 `attr:"day"`
-	Instant  dj.Expr[MaybeRow, time.Time, dj.Null[time.Time]]             `attr:"instant"`
-	Span     dj.Expr[MaybeRow, time.Duration, dj.Null[time.Duration]]     `attr:"span"`
-	Token    dj.Expr[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]]             `attr:"token"`
-	Params   dj.Expr[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
-	Raw      dj.Expr[MaybeRow, []byte, dj.Null[[]byte]]                   `attr:"raw"`
+	// id : int32
+	ID dj.Expr[MaybeRow, MaybeID, MaybeID] `attr:"id"`
+	// i8 = null : int8
+	I8 dj.Expr[MaybeRow, int8, dj.Null[int8]] `attr:"i8"`
+	// u64 = null : uint64
+	U64 dj.Expr[MaybeRow, uint64, dj.Null[uint64]] `attr:"u64"`
+	// f32 = null : float32
+	F32 dj.Expr[MaybeRow, float32, dj.Null[float32]] `attr:"f32"`
+	// money = null : decimal(12,2)
+	Money dj.Expr[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// flag = null : bool
+	Flag dj.Expr[MaybeRow, bool, dj.Null[bool]] `attr:"flag"`
+	// code = null : char(4)
+	Code dj.Expr[MaybeRow, string, dj.Null[string]] `attr:"code"`
+	// genotype = null : enum('+/+', '+/-', "")
+	Genotype dj.Expr[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]] `attr:"genotype"`
+	// day = null : date
+	Day dj.Expr[MaybeRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime(6)
+	Instant dj.Expr[MaybeRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// span = null : time(6)
+	Span dj.Expr[MaybeRow, time.Duration, dj.Null[time.Duration]] `attr:"span"`
+	// token = null : uuid
+	Token dj.Expr[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]] `attr:"token"`
+	// params = null : json
+	Params dj.Expr[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
+	// raw = null : bytes
+	Raw dj.Expr[MaybeRow, []byte, dj.Null[[]byte]] `attr:"raw"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary MaybeSecondary
@@ -64,37 +78,64 @@ type MaybeTable struct {
 
 // MaybeSecondary has the attributes of Maybe that are not in its key.
 type MaybeSecondary struct {
-	I8       dj.Secondary[MaybeRow, int8, dj.Null[int8]]                       `attr:"i8"`
-	U64      dj.Secondary[MaybeRow, uint64, dj.Null[uint64]]                   `attr:"u64"`
-	F32      dj.Secondary[MaybeRow, float32, dj.Null[float32]]                 `attr:"f32"`
-	Money    dj.Secondary[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]]           `attr:"money"`
-	Flag     dj.Secondary[MaybeRow, bool, dj.Null[bool]]                       `attr:"flag"`
-	Code     dj.Secondary[MaybeRow, string, dj.Null[string]]                   `attr:"code"`
-	Genotype dj.Secondary[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]]     `attr:"genotype"`
-	Day      dj.Secondary[MaybeRow, dj.Date, dj.Null[dj.Date]]                 `attr:"day"`
-	Instant  dj.Secondary[MaybeRow, time.Time, dj.Null[time.Time]]             `attr:"instant"`
-	Span     dj.Secondary[MaybeRow, time.Duration, dj.Null[time.Duration]]     `attr:"span"`
-	Token    dj.Secondary[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]]             `attr:"token"`
-	Params   dj.Secondary[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
-	Raw      dj.Secondary[MaybeRow, []byte, dj.Null[[]byte]]                   `attr:"raw"`
+	// i8 = null : int8
+	I8 dj.Secondary[MaybeRow, int8, dj.Null[int8]] `attr:"i8"`
+	// u64 = null : uint64
+	U64 dj.Secondary[MaybeRow, uint64, dj.Null[uint64]] `attr:"u64"`
+	// f32 = null : float32
+	F32 dj.Secondary[MaybeRow, float32, dj.Null[float32]] `attr:"f32"`
+	// money = null : decimal(12,2)
+	Money dj.Secondary[MaybeRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// flag = null : bool
+	Flag dj.Secondary[MaybeRow, bool, dj.Null[bool]] `attr:"flag"`
+	// code = null : char(4)
+	Code dj.Secondary[MaybeRow, string, dj.Null[string]] `attr:"code"`
+	// genotype = null : enum('+/+', '+/-', "")
+	Genotype dj.Secondary[MaybeRow, MaybeGenotype, dj.Null[MaybeGenotype]] `attr:"genotype"`
+	// day = null : date
+	Day dj.Secondary[MaybeRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime(6)
+	Instant dj.Secondary[MaybeRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// span = null : time(6)
+	Span dj.Secondary[MaybeRow, time.Duration, dj.Null[time.Duration]] `attr:"span"`
+	// token = null : uuid
+	Token dj.Secondary[MaybeRow, uuid.UUID, dj.Null[uuid.UUID]] `attr:"token"`
+	// params = null : json
+	Params dj.Secondary[MaybeRow, json.RawMessage, dj.Null[json.RawMessage]] `attr:"params"`
+	// raw = null : bytes
+	Raw dj.Secondary[MaybeRow, []byte, dj.Null[[]byte]] `attr:"raw"`
 }
 
 // MaybeRow is a row of Maybe.
 type MaybeRow struct {
-	ID       MaybeID                  `json:"id"`
-	I8       dj.Null[int8]            `json:"i8"`
-	U64      dj.Null[uint64]          `json:"u64"`
-	F32      dj.Null[float32]         `json:"f32"`
-	Money    dj.Null[dj.Decimal]      `json:"money"`
-	Flag     dj.Null[bool]            `json:"flag"`
-	Code     dj.Null[string]          `json:"code"`
-	Genotype dj.Null[MaybeGenotype]   `json:"genotype"`
-	Day      dj.Null[dj.Date]         `json:"day"`
-	Instant  dj.Null[time.Time]       `json:"instant"`
-	Span     dj.Null[time.Duration]   `json:"span"`
-	Token    dj.Null[uuid.UUID]       `json:"token"`
-	Params   dj.Null[json.RawMessage] `json:"params"`
-	Raw      dj.Null[[]byte]          `json:"raw"`
+	// id : int32
+	ID MaybeID `json:"id"`
+	// i8 = null : int8
+	I8 dj.Null[int8] `json:"i8"`
+	// u64 = null : uint64
+	U64 dj.Null[uint64] `json:"u64"`
+	// f32 = null : float32
+	F32 dj.Null[float32] `json:"f32"`
+	// money = null : decimal(12,2)
+	Money dj.Null[dj.Decimal] `json:"money"`
+	// flag = null : bool
+	Flag dj.Null[bool] `json:"flag"`
+	// code = null : char(4)
+	Code dj.Null[string] `json:"code"`
+	// genotype = null : enum('+/+', '+/-', "")
+	Genotype dj.Null[MaybeGenotype] `json:"genotype"`
+	// day = null : date
+	Day dj.Null[dj.Date] `json:"day"`
+	// instant = null : datetime(6)
+	Instant dj.Null[time.Time] `json:"instant"`
+	// span = null : time(6)
+	Span dj.Null[time.Duration] `json:"span"`
+	// token = null : uuid
+	Token dj.Null[uuid.UUID] `json:"token"`
+	// params = null : json
+	Params dj.Null[json.RawMessage] `json:"params"`
+	// raw = null : bytes
+	Raw dj.Null[[]byte] `json:"raw"`
 }
 
 // MaybeKey is the primary key of Maybe.

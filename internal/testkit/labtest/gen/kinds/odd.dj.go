@@ -38,16 +38,26 @@ type OddTable struct {
 	dj.Query[OddRow]
 	djimpl.IsTable
 
-	Token   dj.Expr[OddRow, OddToken, OddToken]     `attr:"token"`
-	Code    dj.Expr[OddRow, OddCode, OddCode]       `attr:"code"`
-	Size    dj.Expr[OddRow, OddSize, OddSize]       `attr:"size"`
-	Money   dj.Expr[OddRow, dj.Decimal, dj.Decimal] `attr:"money"`
-	F32     dj.Expr[OddRow, float32, float32]       `attr:"f32"`
-	U64     dj.Expr[OddRow, OddU64, OddU64]         `attr:"u64"`
-	Day     dj.Expr[OddRow, dj.Date, dj.Date]       `attr:"day"`
-	Instant dj.Expr[OddRow, time.Time, time.Time]   `attr:"instant"`
-	Raw     dj.Expr[OddRow, []byte, []byte]         `attr:"raw"`
-	Note    dj.Expr[OddRow, string, string]         `attr:"note"`
+	// token : uuid
+	Token dj.Expr[OddRow, OddToken, OddToken] `attr:"token"`
+	// code : char(4)
+	Code dj.Expr[OddRow, OddCode, OddCode] `attr:"code"`
+	// size : enum('small', 'large')
+	Size dj.Expr[OddRow, OddSize, OddSize] `attr:"size"`
+	// money : decimal(6,2)
+	Money dj.Expr[OddRow, dj.Decimal, dj.Decimal] `attr:"money"`
+	// f32 : float32
+	F32 dj.Expr[OddRow, float32, float32] `attr:"f32"`
+	// u64 : uint64
+	U64 dj.Expr[OddRow, OddU64, OddU64] `attr:"u64"`
+	// day : date
+	Day dj.Expr[OddRow, dj.Date, dj.Date] `attr:"day"`
+	// instant : datetime(6)
+	Instant dj.Expr[OddRow, time.Time, time.Time] `attr:"instant"`
+	// raw : varbinary(8)
+	Raw dj.Expr[OddRow, []byte, []byte] `attr:"raw"`
+	// note = "" : varchar(16)
+	Note dj.Expr[OddRow, string, string] `attr:"note"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary OddSecondary
@@ -55,21 +65,32 @@ type OddTable struct {
 
 // OddSecondary has the attributes of Odd that are not in its key.
 type OddSecondary struct {
+	// note = "" : varchar(16)
 	Note dj.Secondary[OddRow, string, string] `attr:"note"`
 }
 
 // OddRow is a row of Odd.
 type OddRow struct {
-	Token   OddToken   `json:"token"`
-	Code    OddCode    `json:"code"`
-	Size    OddSize    `json:"size"`
-	Money   dj.Decimal `json:"money"`
-	F32     float32    `json:"f32"`
-	U64     OddU64     `json:"u64"`
-	Day     dj.Date    `json:"day"`
-	Instant time.Time  `json:"instant"`
-	Raw     []byte     `json:"raw"`
-	Note    string     `json:"note"`
+	// token : uuid
+	Token OddToken `json:"token"`
+	// code : char(4)
+	Code OddCode `json:"code"`
+	// size : enum('small', 'large')
+	Size OddSize `json:"size"`
+	// money : decimal(6,2)
+	Money dj.Decimal `json:"money"`
+	// f32 : float32
+	F32 float32 `json:"f32"`
+	// u64 : uint64
+	U64 OddU64 `json:"u64"`
+	// day : date
+	Day dj.Date `json:"day"`
+	// instant : datetime(6)
+	Instant time.Time `json:"instant"`
+	// raw : varbinary(8)
+	Raw []byte `json:"raw"`
+	// note = "" : varchar(16)
+	Note string `json:"note"`
 }
 
 // OddKey is the primary key of Odd.
@@ -83,6 +104,16 @@ type OddKey struct {
 	Day     dj.Date    `json:"day"`
 	Instant time.Time  `json:"instant"`
 	Raw     string     `json:"raw"`
+}
+
+// MarshalJSON keeps bytes that are not UTF-8. A struct that embeds the key gets this method too, so give the key a named field.
+func (r OddKey) MarshalJSON() ([]byte, error) {
+	return djimpl.MarshalKey(r, "Raw")
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (r *OddKey) UnmarshalJSON(text []byte) error {
+	return djimpl.UnmarshalKey(text, r, "Raw")
 }
 
 // Key returns the primary key of the row.

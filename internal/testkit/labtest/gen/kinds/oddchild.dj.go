@@ -29,16 +29,26 @@ type OddChildTable struct {
 	dj.Query[OddChildRow]
 	djimpl.IsTable
 
+	// child_id : int32
 	ChildID dj.Expr[OddChildRow, OddChildChildID, OddChildChildID] `attr:"child_id"`
-	Token   dj.Expr[OddChildRow, OddToken, dj.Null[OddToken]]      `attr:"token"`
-	Code    dj.Expr[OddChildRow, OddCode, dj.Null[OddCode]]        `attr:"code"`
-	Size    dj.Expr[OddChildRow, OddSize, dj.Null[OddSize]]        `attr:"size"`
-	Money   dj.Expr[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]]  `attr:"money"`
-	F32     dj.Expr[OddChildRow, float32, dj.Null[float32]]        `attr:"f32"`
-	U64     dj.Expr[OddChildRow, OddU64, dj.Null[OddU64]]          `attr:"u64"`
-	Day     dj.Expr[OddChildRow, dj.Date, dj.Null[dj.Date]]        `attr:"day"`
-	Instant dj.Expr[OddChildRow, time.Time, dj.Null[time.Time]]    `attr:"instant"`
-	Raw     dj.Expr[OddChildRow, []byte, dj.Null[[]byte]]          `attr:"raw"`
+	// token = null : uuid, from kinds.Odd.token
+	Token dj.Expr[OddChildRow, OddToken, dj.Null[OddToken]] `attr:"token"`
+	// code = null : char(4), from kinds.Odd.code
+	Code dj.Expr[OddChildRow, OddCode, dj.Null[OddCode]] `attr:"code"`
+	// size = null : enum('small', 'large'), from kinds.Odd.size
+	Size dj.Expr[OddChildRow, OddSize, dj.Null[OddSize]] `attr:"size"`
+	// money = null : decimal(6,2), from kinds.Odd.money
+	Money dj.Expr[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// f32 = null : float32, from kinds.Odd.f32
+	F32 dj.Expr[OddChildRow, float32, dj.Null[float32]] `attr:"f32"`
+	// u64 = null : uint64, from kinds.Odd.u64
+	U64 dj.Expr[OddChildRow, OddU64, dj.Null[OddU64]] `attr:"u64"`
+	// day = null : date, from kinds.Odd.day
+	Day dj.Expr[OddChildRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime(6), from kinds.Odd.instant
+	Instant dj.Expr[OddChildRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// raw = null : varbinary(8), from kinds.Odd.raw
+	Raw dj.Expr[OddChildRow, []byte, dj.Null[[]byte]] `attr:"raw"`
 
 	// To has a link to each table whose key a row carries.
 	To OddChildLinks
@@ -49,34 +59,54 @@ type OddChildTable struct {
 
 // OddChildLinks has the links of OddChild.
 type OddChildLinks struct {
+	// Odd leads to kinds.Odd, where token = Odd.token and code = Odd.code and size = Odd.size and money = Odd.money and f32 = Odd.f32 and u64 = Odd.u64 and day = Odd.day and instant = Odd.instant and raw = Odd.raw. A row may have none.
 	Odd dj.Link[OddChildRow, OddRow] `link:"kinds.Odd(token,code,size,money,f32,u64,day,instant,raw)"`
 }
 
 // OddChildSecondary has the attributes of OddChild that are not in its key.
 type OddChildSecondary struct {
-	Token   dj.Secondary[OddChildRow, OddToken, dj.Null[OddToken]]     `attr:"token"`
-	Code    dj.Secondary[OddChildRow, OddCode, dj.Null[OddCode]]       `attr:"code"`
-	Size    dj.Secondary[OddChildRow, OddSize, dj.Null[OddSize]]       `attr:"size"`
-	Money   dj.Secondary[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
-	F32     dj.Secondary[OddChildRow, float32, dj.Null[float32]]       `attr:"f32"`
-	U64     dj.Secondary[OddChildRow, OddU64, dj.Null[OddU64]]         `attr:"u64"`
-	Day     dj.Secondary[OddChildRow, dj.Date, dj.Null[dj.Date]]       `attr:"day"`
-	Instant dj.Secondary[OddChildRow, time.Time, dj.Null[time.Time]]   `attr:"instant"`
-	Raw     dj.Secondary[OddChildRow, []byte, dj.Null[[]byte]]         `attr:"raw"`
+	// token = null : uuid, from kinds.Odd.token
+	Token dj.Secondary[OddChildRow, OddToken, dj.Null[OddToken]] `attr:"token"`
+	// code = null : char(4), from kinds.Odd.code
+	Code dj.Secondary[OddChildRow, OddCode, dj.Null[OddCode]] `attr:"code"`
+	// size = null : enum('small', 'large'), from kinds.Odd.size
+	Size dj.Secondary[OddChildRow, OddSize, dj.Null[OddSize]] `attr:"size"`
+	// money = null : decimal(6,2), from kinds.Odd.money
+	Money dj.Secondary[OddChildRow, dj.Decimal, dj.Null[dj.Decimal]] `attr:"money"`
+	// f32 = null : float32, from kinds.Odd.f32
+	F32 dj.Secondary[OddChildRow, float32, dj.Null[float32]] `attr:"f32"`
+	// u64 = null : uint64, from kinds.Odd.u64
+	U64 dj.Secondary[OddChildRow, OddU64, dj.Null[OddU64]] `attr:"u64"`
+	// day = null : date, from kinds.Odd.day
+	Day dj.Secondary[OddChildRow, dj.Date, dj.Null[dj.Date]] `attr:"day"`
+	// instant = null : datetime(6), from kinds.Odd.instant
+	Instant dj.Secondary[OddChildRow, time.Time, dj.Null[time.Time]] `attr:"instant"`
+	// raw = null : varbinary(8), from kinds.Odd.raw
+	Raw dj.Secondary[OddChildRow, []byte, dj.Null[[]byte]] `attr:"raw"`
 }
 
 // OddChildRow is a row of OddChild.
 type OddChildRow struct {
-	ChildID OddChildChildID     `json:"child_id"`
-	Token   dj.Null[OddToken]   `json:"token"`
-	Code    dj.Null[OddCode]    `json:"code"`
-	Size    dj.Null[OddSize]    `json:"size"`
-	Money   dj.Null[dj.Decimal] `json:"money"`
-	F32     dj.Null[float32]    `json:"f32"`
-	U64     dj.Null[OddU64]     `json:"u64"`
-	Day     dj.Null[dj.Date]    `json:"day"`
-	Instant dj.Null[time.Time]  `json:"instant"`
-	Raw     dj.Null[[]byte]     `json:"raw"`
+	// child_id : int32
+	ChildID OddChildChildID `json:"child_id"`
+	// token = null : uuid, from kinds.Odd.token
+	Token dj.Null[OddToken] `json:"token"`
+	// code = null : char(4), from kinds.Odd.code
+	Code dj.Null[OddCode] `json:"code"`
+	// size = null : enum('small', 'large'), from kinds.Odd.size
+	Size dj.Null[OddSize] `json:"size"`
+	// money = null : decimal(6,2), from kinds.Odd.money
+	Money dj.Null[dj.Decimal] `json:"money"`
+	// f32 = null : float32, from kinds.Odd.f32
+	F32 dj.Null[float32] `json:"f32"`
+	// u64 = null : uint64, from kinds.Odd.u64
+	U64 dj.Null[OddU64] `json:"u64"`
+	// day = null : date, from kinds.Odd.day
+	Day dj.Null[dj.Date] `json:"day"`
+	// instant = null : datetime(6), from kinds.Odd.instant
+	Instant dj.Null[time.Time] `json:"instant"`
+	// raw = null : varbinary(8), from kinds.Odd.raw
+	Raw dj.Null[[]byte] `json:"raw"`
 }
 
 // OddChildKey is the primary key of OddChild.

@@ -33,8 +33,10 @@ type ReportTable struct {
 	dj.Query[ReportRow]
 	djimpl.IsTable
 
-	Run   dj.Expr[ReportRow, sky.RunValue, sky.RunValue] `attr:"run"`
-	Value dj.Expr[ReportRow, int32, int32]               `attr:"value"`
+	// run : varchar(16), from sky.Run.run
+	Run dj.Expr[ReportRow, sky.RunValue, sky.RunValue] `attr:"run"`
+	// value : int32
+	Value dj.Expr[ReportRow, int32, int32] `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
 	To ReportLinks
@@ -45,18 +47,22 @@ type ReportTable struct {
 
 // ReportLinks has the links of Report.
 type ReportLinks struct {
+	// Run leads to sky.Run, where run = Run.run.
 	Run dj.Link[ReportRow, sky.RunRow] `link:"sky.Run(run)"`
 }
 
 // ReportSecondary has the attributes of Report that are not in its key.
 type ReportSecondary struct {
+	// value : int32
 	Value dj.Secondary[ReportRow, int32, int32] `attr:"value"`
 }
 
 // ReportRow is a row of Report.
 type ReportRow struct {
-	Run   sky.RunValue `json:"run"`
-	Value int32        `json:"value"`
+	// run : varchar(16), from sky.Run.run
+	Run sky.RunValue `json:"run"`
+	// value : int32
+	Value int32 `json:"value"`
 }
 
 // ReportKey is the primary key of Report.

@@ -27,7 +27,9 @@ type ContrastTable struct {
 	dj.Query[ContrastRow]
 	djimpl.IsTable
 
+	// old : varchar(16), from sky.Run.run
 	Old dj.Expr[ContrastRow, RunValue, RunValue] `attr:"old"`
+	// new : varchar(16), from sky.Run.run
 	New dj.Expr[ContrastRow, RunValue, RunValue] `attr:"new"`
 
 	// To has a link to each table whose key a row carries.
@@ -36,13 +38,17 @@ type ContrastTable struct {
 
 // ContrastLinks has the links of Contrast.
 type ContrastLinks struct {
+	// Old leads to sky.Run, where old = Run.run.
 	Old dj.Link[ContrastRow, RunRow] `link:"sky.Run(old)"`
+	// New leads to sky.Run, where new = Run.run.
 	New dj.Link[ContrastRow, RunRow] `link:"sky.Run(new)"`
 }
 
 // ContrastRow is a row of Contrast.
 type ContrastRow struct {
+	// old : varchar(16), from sky.Run.run
 	Old RunValue `json:"old"`
+	// new : varchar(16), from sky.Run.run
 	New RunValue `json:"new"`
 }
 

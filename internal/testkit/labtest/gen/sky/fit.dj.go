@@ -38,9 +38,12 @@ type FitTable struct {
 	dj.Query[FitRow]
 	djimpl.IsTable
 
-	Run    dj.Expr[FitRow, RunValue, RunValue] `attr:"run"`
-	StarID dj.Expr[FitRow, StarID, StarID]     `attr:"star_id"`
-	Value  dj.Expr[FitRow, int32, int32]       `attr:"value"`
+	// run : varchar(16), from sky.Run.run
+	Run dj.Expr[FitRow, RunValue, RunValue] `attr:"run"`
+	// star_id : int32, from sky.Star.star_id
+	StarID dj.Expr[FitRow, StarID, StarID] `attr:"star_id"`
+	// value : int32
+	Value dj.Expr[FitRow, int32, int32] `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
 	To FitLinks
@@ -51,20 +54,26 @@ type FitTable struct {
 
 // FitLinks has the links of Fit.
 type FitLinks struct {
-	Run  dj.Link[FitRow, RunRow]  `link:"sky.Run(run)"`
+	// Run leads to sky.Run, where run = Run.run.
+	Run dj.Link[FitRow, RunRow] `link:"sky.Run(run)"`
+	// Star leads to sky.Star, where star_id = Star.star_id.
 	Star dj.Link[FitRow, StarRow] `link:"sky.Star(star_id)"`
 }
 
 // FitSecondary has the attributes of Fit that are not in its key.
 type FitSecondary struct {
+	// value : int32
 	Value dj.Secondary[FitRow, int32, int32] `attr:"value"`
 }
 
 // FitRow is a row of Fit.
 type FitRow struct {
-	Run    RunValue `json:"run"`
-	StarID StarID   `json:"star_id"`
-	Value  int32    `json:"value"`
+	// run : varchar(16), from sky.Run.run
+	Run RunValue `json:"run"`
+	// star_id : int32, from sky.Star.star_id
+	StarID StarID `json:"star_id"`
+	// value : int32
+	Value int32 `json:"value"`
 }
 
 // FitKey is the primary key of Fit.

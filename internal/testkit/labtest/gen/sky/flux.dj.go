@@ -33,9 +33,12 @@ type FluxTable struct {
 	dj.Query[FluxRow]
 	djimpl.IsTable
 
-	StarID dj.Expr[FluxRow, StarID, StarID]     `attr:"star_id"`
+	// star_id : int32, from sky.Star.star_id
+	StarID dj.Expr[FluxRow, StarID, StarID] `attr:"star_id"`
+	// made_by : varchar(16), from sky.Run.run
 	MadeBy dj.Expr[FluxRow, RunValue, RunValue] `attr:"made_by"`
-	Value  dj.Expr[FluxRow, int32, int32]       `attr:"value"`
+	// value : int32
+	Value dj.Expr[FluxRow, int32, int32] `attr:"value"`
 
 	// To has a link to each table whose key a row carries.
 	To FluxLinks
@@ -46,20 +49,26 @@ type FluxTable struct {
 
 // FluxLinks has the links of Flux.
 type FluxLinks struct {
-	Star   dj.Link[FluxRow, StarRow] `link:"sky.Star(star_id)"`
-	MadeBy dj.Link[FluxRow, RunRow]  `link:"sky.Run(made_by)"`
+	// Star leads to sky.Star, where star_id = Star.star_id.
+	Star dj.Link[FluxRow, StarRow] `link:"sky.Star(star_id)"`
+	// MadeBy leads to sky.Run, where made_by = Run.run.
+	MadeBy dj.Link[FluxRow, RunRow] `link:"sky.Run(made_by)"`
 }
 
 // FluxSecondary has the attributes of Flux that are not in its key.
 type FluxSecondary struct {
+	// value : int32
 	Value dj.Secondary[FluxRow, int32, int32] `attr:"value"`
 }
 
 // FluxRow is a row of Flux.
 type FluxRow struct {
-	StarID StarID   `json:"star_id"`
+	// star_id : int32, from sky.Star.star_id
+	StarID StarID `json:"star_id"`
+	// made_by : varchar(16), from sky.Run.run
 	MadeBy RunValue `json:"made_by"`
-	Value  int32    `json:"value"`
+	// value : int32
+	Value int32 `json:"value"`
 }
 
 // FluxKey is the primary key of Flux.

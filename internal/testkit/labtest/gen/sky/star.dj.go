@@ -33,8 +33,10 @@ type StarTable struct {
 	dj.Query[StarRow]
 	djimpl.IsTable
 
-	StarID    dj.Expr[StarRow, StarID, StarID] `attr:"star_id"`
-	Magnitude dj.Expr[StarRow, int16, int16]   `attr:"magnitude"`
+	// star_id : int32
+	StarID dj.Expr[StarRow, StarID, StarID] `attr:"star_id"`
+	// magnitude : int16
+	Magnitude dj.Expr[StarRow, int16, int16] `attr:"magnitude"`
 
 	// Secondary has the attributes that an update can assign to.
 	Secondary StarSecondary
@@ -42,13 +44,16 @@ type StarTable struct {
 
 // StarSecondary has the attributes of Star that are not in its key.
 type StarSecondary struct {
+	// magnitude : int16
 	Magnitude dj.Secondary[StarRow, int16, int16] `attr:"magnitude"`
 }
 
 // StarRow is a row of Star.
 type StarRow struct {
-	StarID    StarID `json:"star_id"`
-	Magnitude int16  `json:"magnitude"`
+	// star_id : int32
+	StarID StarID `json:"star_id"`
+	// magnitude : int16
+	Magnitude int16 `json:"magnitude"`
 }
 
 // StarKey is the primary key of Star.
