@@ -1,6 +1,8 @@
 package sqlgen_test
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/djgen/djgen/internal/testkit/dbtest"
@@ -53,40 +55,58 @@ tables:
     contents: [[low, 1], [high, 10]]
 `
 
+// rowsOf spells the rows of a query, sorted as text, with a semicolon between them.
+func rowsOf(t *testing.T, lab *labtest.Lab, query string) string {
+	t.Helper()
+	records, err := lab.Query(t, query)
+	if err != nil {
+		return err.Error()
+	}
+	var rows []string
+	for _, record := range records {
+		var cells []string
+		for _, v := range record.Values() {
+			cells = append(cells, strings.Replace(v.Show(), "-0", "0", 1)) // the two zeros are equal
+		}
+		rows = append(rows, strings.Join(cells, " "))
+	}
+	slices.Sort(rows)
+	return strings.Join(rows, "; ")
+}
+
 // Each query is one that some server got wrong in its plainest SQL.
 func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 	const zeroSums = "U('b').aggr(Pair, s='sum(a * -1e0 * 0)')"
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
 		lab := labtest.New(t, e, samples)
 		for _, test := range []struct {
-			name, query string
-			rows        int
+			name, query, rows string
 		}{
-			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", 2},
-			{"a grouped column takes the name of another", "Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') & Top(None) & 'a = n'", 1},
-			{"the same under a join", "(Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') * Grade) & 'a = n'", 2},
-			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", 2},
-			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", 4},
-			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", 1},
-			{"an indexed enum compares as text", "U().aggr(Grade, first='min(grade)') & {'first': 'high'}", 1},
-			{"a string does not compare as the decimal behind it", `Grade & "if(price > 5, 'b', 'c') > 'ab'"`, 2},
-			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, 1},
-			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, 1},
-			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", 2},
-			{"two alternatives on a matched key both hold", "Item * Use & [{'id': 2, 'size': 5}, 'id = 2 AND size > 0'] & (Use.proj('id', other='use') & 'other > 0')", 3},
-			{"the same in a negation", "Item * Use & 'NOT ((id <> 2 OR size <> 5) AND (id <> 2 OR size <= 0))' & (Use.proj('id', other='use') & 'other > 0')", 3},
-			{"sums of -0 are one group", "U('s').aggr(" + zeroSums + ", n='count(*)') & 'n = 4'", 1},
-			{"they also match each other", zeroSums + ".proj('s', other='b').join(" + zeroSums + ", semantic_check=False)", 16},
-			{"an angle ignores the sign of zero", "Item & 'atan2(id * -1e0 * 0, -1) > 3 AND atan(0, id * -1e0 * 0) = 0'", 6},
-			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, 6},
-			{"a large uint64 matches itself", "Tag & {'tag': 1} & [Tag & 'code > tag', 'code = 0']", 1},
-			{"and excludes itself", "(Tag & {'tag': 1}) - (Tag & 'code > tag').proj('code', other='tag')", 0},
-			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", 3},
-			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", 2},
+			{"two grouped columns have one name", "(Item.proj(x='size + 1') * Item.proj(y='size')).aggr(Item.proj(), ..., n='count(*)') & 'x + y > n + 10'", "5 7 6 1; 6 8 7 1"},
+			{"a grouped column takes the name of another", "Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') & Top(None) & 'a = n'", "3 7 1 1"},
+			{"the same under a join", "(Pair.proj(a='b', b='a').aggr(Pair.proj(), ..., n='count(*)') * Grade) & 'a = n'", `3 "high" 7 1 1 10; 3 "low" 7 1 1 1`},
+			{"NULL matches NULL in a grouped subquery", "Item.aggr(Item & Top(3, 'KEY DESC'), ..., n='count(*)') * (Item & Top(2))", "1 NULL 1; 2 5 1"},
+			{"the greatest of no constants is NULL", "Item.aggr((Item & 'id > 4').proj(one='1'), most='max(one)', n='count(DISTINCT one)') & 'most IS NULL'", "1 NULL 0; 2 NULL 0; 3 NULL 0; 4 NULL 0"},
+			{"the same for one row", "(Item & {'id': 1}).aggr((Item & 'size = 5').proj(one='1'), most='max(one)') & 'most IS NULL'", "1 NULL"},
+			{"an indexed enum compares as text", "U().aggr(Grade, first='min(grade)') & {'first': 'high'}", `"high"`},
+			{"a string does not compare as the decimal behind it", `Grade & "if(price > 5, 'b', 'c') > 'ab'"`, `"high" 10; "low" 1`},
+			{"nor does it sort so", `Grade.proj(s="if(price > 5, 'b', 'aa')") & Top(1, 's') & {'s': 'aa'}`, `"low" "aa"`},
+			{"nor is it least so", `U().aggr(Grade, s="min(if(price > 5, 'b', 'aa'))") & {'s': 'aa'}`, `"aa"`},
+			{"a row of a column and an expression is in a list", "Pair * Pair & '(b + 1, a) IN ((21, 1), (17, 5))'", "1 5 16; 2 1 20"},
+			{"two alternatives on a matched key both hold", "Item * Use & [{'id': 2, 'size': 5}, 'id = 2 AND size > 0'] & (Use.proj('id', other='use') & 'other > 0')", "1 2 5; 2 2 5; 6 2 5"},
+			{"the same in a negation", "Item * Use & 'NOT ((id <> 2 OR size <> 5) AND (id <> 2 OR size <= 0))' & (Use.proj('id', other='use') & 'other > 0')", "1 2 5; 2 2 5; 6 2 5"},
+			{"sums of -0 are one group", "U('s').aggr(" + zeroSums + ", n='count(*)') & 'n = 4'", "0 4"},
+			{"they also match each other", zeroSums + ".proj('s', other='b').join(" + zeroSums + ", semantic_check=False)", "1 1 0; 1 16 0; 1 2 0; 1 20 0; 16 1 0; 16 16 0; 16 2 0; 16 20 0; 2 1 0; 2 16 0; 2 2 0; 2 20 0; 20 1 0; 20 16 0; 20 2 0; 20 20 0"},
+			{"an angle ignores the sign of zero", "Item & 'atan2(id * -1e0 * 0, -1) > 3 AND atan(0, id * -1e0 * 0) = 0'", "1 NULL; 2 5; 3 NULL; 4 5; 5 6; 6 7"},
+			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, "1 NULL; 2 5; 3 NULL; 4 5; 5 6; 6 7"},
+			{"a large uint64 matches itself", "Tag & {'tag': 1} & [Tag & 'code > tag', 'code = 0']", "1 18446744073709551614"},
+			{"and excludes itself", "(Tag & {'tag': 1}) - (Tag & 'code > tag').proj('code', other='tag')", ""},
+			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", "1 NULL; 2 5; 3 NULL"},
+			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", "2 5 5; 4 5 5"},
 		} {
 			for run := range 3 {
-				if rows, err := lab.Query(t, test.query); err != nil || len(rows) != test.rows {
-					t.Errorf("%s, run %d: %d rows (%v), want %d", test.name, run+1, len(rows), err, test.rows)
+				if got := rowsOf(t, lab, test.query); got != test.rows {
+					t.Errorf("%s, run %d:\ngot  %s\nwant %s", test.name, run+1, got, test.rows)
 				}
 			}
 		}
