@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"slices"
 	"time"
 
@@ -111,7 +113,7 @@ func (m *migration) online(ctx context.Context) error {
 		return err
 	}
 	mustTidyUp()
-	plan, err := migrate.Run(ctx, url, m.request, migrate.Options{Engine: options, DryRun: m.dryRun, Progress: showStep})
+	plan, err := migrate.Run(ctx, url, m.request, migrate.Options{Engine: options, DryRun: m.dryRun, Preparing: showPreparing, Progress: showStep})
 	if refusal, refused := errors.AsType[diag.List](err); refused {
 		_ = report(refusal)
 		return errors.New("nothing was changed")
@@ -134,27 +136,42 @@ func (m *migration) online(ctx context.Context) error {
 	return nil
 }
 
-// showStep prints a step as it begins. For a long one it goes on to print the time that it has taken, in lines that suit a log too.
+// showPreparing keeps off standard output, which a dry run has for its SQL.
+func showPreparing() (ended func(error)) {
+	stop := showTime(os.Stderr, "still checking the rows, or waiting for another migration, after")
+	return func(error) { stop() }
+}
+
 func showStep(i, n int, step migrate.Step) (ended func(error)) {
+	place := fmt.Sprintf("[%d/%d]", i, n)
+	fmt.Fprintln(stdout, place, step.Title)
+	stop := showTime(stdout, place+" still running after")
+	return func(err error) {
+		taken := stop()
+		if err == nil && taken >= time.Second {
+			fmt.Fprintln(stdout, place, "done in", taken.Round(100*time.Millisecond))
+		}
+	}
+}
+
+// showTime prints the time so far now and then, in whole lines that suit a log too, until stop is called.
+func showTime(w io.Writer, label string) (stop func() time.Duration) {
 	const interval = 10 * time.Second
-	fmt.Fprintf(stdout, "[%d/%d] %s\n", i, n, step.Title)
-	start, stop, stopped := time.Now(), make(chan struct{}), make(chan struct{})
+	start, stopping, stopped := time.Now(), make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(stopped)
 		for {
 			select {
-			case <-stop:
+			case <-stopping:
 				return
 			case <-time.After(interval):
-				fmt.Fprintf(stdout, "[%d/%d] still running after %s\n", i, n, time.Since(start).Round(time.Second))
+				fmt.Fprintln(w, label, time.Since(start).Round(time.Second))
 			}
 		}
 	}()
-	return func(err error) {
-		close(stop)
+	return func() time.Duration {
+		close(stopping)
 		<-stopped
-		if taken := time.Since(start); err == nil && taken >= time.Second {
-			fmt.Fprintf(stdout, "[%d/%d] done in %s\n", i, n, taken.Round(100*time.Millisecond))
-		}
+		return time.Since(start)
 	}
 }

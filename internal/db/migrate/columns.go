@@ -58,7 +58,7 @@ func (p *planner) followParents(t *table, stored *catalog.StoredColumn) bool {
 	dropped, unexplained := false, false
 	for _, fk := range t.stored.ForeignKeys {
 		parent, i := p.parentOf(fk), slices.Index(fk.Columns, stored.Name)
-		if parent == nil || i < 0 {
+		if parent == nil || i < 0 || !catalog.SameSet(fk.ParentColumns, parent.stored.Key) {
 			continue
 		}
 		from := parent.heir(fk.ParentColumns[i])

@@ -7,6 +7,7 @@ import (
 
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/catalog"
+	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
@@ -94,7 +95,7 @@ func (p *planner) value(c *column) string {
 	}
 	switch {
 	case c.takesNow():
-		return p.db.Dialect().(interface{ Now(model.Type) string }).Now(c.want.Type)
+		return p.db.Dialect().(write.Dialect).Now(c.want.Type)
 	case !c.fill.IsNull() || len(choices) == 0:
 		choices = append(choices, p.backend.literal(c.fill, c.want.Type))
 	}

@@ -99,11 +99,12 @@ func (p *planner) compareLinks(t *table) {
 	for _, fk := range t.stored.ForeignKeys {
 		parent := p.parentOf(fk)
 		unsettled := p.unsettles(t, fk.Columns) || parent != nil && (parent.rekeyed || p.unsettles(parent, fk.ParentColumns))
+		// MySQL may be using the primary key as the foreign key's index.
+		unsettled = unsettled || t.rekeyed && !p.backend.traits().followsRenames && begins(t.stored.Key, fk.Columns)
 		l := find(t.links, func(l *link) bool { return l.stored == fk })
 		switch {
 		case l != nil:
-			// MySQL may be using the primary key as the foreign key's index.
-			l.add = l.add || unsettled || t.rekeyed && !p.backend.traits().followsRenames
+			l.add = l.add || unsettled
 			if l.add {
 				t.dropLinks = append(t.dropLinks, fk)
 			}
@@ -133,7 +134,16 @@ func (p *planner) wasRemoved(t *table, fk *catalog.StoredForeignKey) bool {
 		return fk.Parent.Hidden() && c != nil && c.retyped
 	}
 	isAttribute := func(name string) bool { return t.heir(name) != nil }
-	return parent != t && catalog.SameSet(fk.ParentColumns, parent.stored.Key) && len(filter(fk.Columns, isAttribute)) == len(fk.Columns)
+	return !p.descends(parent, t, map[*table]bool{}) && catalog.SameSet(fk.ParentColumns, parent.stored.Key) && len(filter(fk.Columns, isAttribute)) == len(fk.Columns)
+}
+
+// descends reports whether stored foreign keys lead from a table to another. One that closes such a cycle is from no definition.
+func (p *planner) descends(t, ancestor *table, seen map[*table]bool) bool {
+	if t == nil || seen[t] {
+		return false
+	}
+	seen[t] = true
+	return t == ancestor || slices.ContainsFunc(t.stored.ForeignKeys, func(fk *catalog.StoredForeignKey) bool { return p.descends(p.parentOf(fk), ancestor, seen) })
 }
 
 // ours reports whether a stored index is one that a definition asked for, which only its name tells.
@@ -160,7 +170,7 @@ func (p *planner) compareIndexes(t *table) {
 			if stored.Unique && !stored.Special {
 				p.faults.Warnf(t.want.Pos, "%s: the unique index %s is not in the definition, and is left alone", t.title(), stored.Name)
 			}
-		case serves && !stored.Unique && !slices.Contains(names, "") && i < 0:
+		case serves && !stored.Unique && !slices.Contains(names, "") && i < 0: // a foreign key that stays needs it
 		default:
 			t.dropIndexes = append(t.dropIndexes, stored)
 		}

@@ -295,3 +295,51 @@ func TestSQLiteScriptUndoesItselfWhereErrorsAreIgnored(t *testing.T) {
 	}
 	p.refuse(stubborn, []string{"id=300"}, lab("A: id : int8"))
 }
+
+// The old definition would have the column rounded, by a change that seems to need no check.
+func TestAScriptDoesNotTrustTheOldDefinition(t *testing.T) {
+	eachText := func(x string) string { return lab("A: id : int8; ---; x : " + x) }
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		p := declared(t, e, eachText("decimal(4,2)"), rows{"A": {"1|1.25"}})
+		p.pipeline = parse(t, eachText("int16"))
+		p.refuse(offline, []string{"x"}, eachText("int32"))
+	})
+}
+
+func TestAViewAndATriggerWhenTheirTableIsRenamed(t *testing.T) {
+	renamed := lab("C: id : int32; ---; x : int8")
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		p := declared(t, e, lab("A: id : int8; ---; x : int8"), nil)
+		p.exec("CREATE TABLE {log} (n int)", "CREATE VIEW {glance} AS SELECT x FROM {a}")
+		p.trigger()
+		if e.Name == dbtest.MariaDB { // whose views do not follow
+			p.refuse(online, []string{"glance"}, renamed, "rename-table A=C")
+			p.exec("DROP VIEW {glance}")
+		}
+		p.migrate(online, renamed, "rename-table A=C")
+		p.exec("INSERT INTO {c} VALUES (1, 7)")
+		p.wantLines(1, "SELECT n FROM {log}", "7")
+		if e.Name != dbtest.MariaDB {
+			p.wantLines(1, "SELECT x FROM {glance}", "7")
+			p.refuse(online, []string{"glance"}, lab("D: id : int8"), "drop-table C")
+		}
+	})
+}
+
+func TestAForeignKeyToATableThatIsLeftAloneStays(t *testing.T) {
+	eachWay(t, func(t *testing.T, e dbtest.Engine, run way) {
+		p := declared(t, e, lab("A: a : int8", "B: id : int8; ---; -> A"), rows{"A": {"1"}, "B": {"1|1"}})
+		p.refuse(run, []string{"foreign key (a)"}, lab("B: id : int8; ---; a : int16"))
+		p.migrate(run, lab("B: id : int32; ---; a : int8"))
+		if p.db.Command(t.Context(), p.expand("INSERT INTO {b} VALUES (2, 2)")) == nil {
+			t.Error("the foreign key is gone")
+		}
+	})
+}
+
+func TestMySQLKeepsStampsAndZeroDates(t *testing.T) {
+	p := declared(t, dbtest.New(t, dbtest.MariaDB), lab("A: id : int8; ---; x = null : int8; day : date"), nil)
+	p.exec("ALTER TABLE {a} ADD _stamp datetime NULL ON UPDATE CURRENT_TIMESTAMP", "INSERT INTO {a} VALUES (1, NULL, '0000-00-00', '2020-01-01')")
+	p.migrate(online, lab("A: id : int16; ---; x : int8; day : date"), "fill A.x=3")
+	p.wantLines(3, "SELECT x, CAST(day AS CHAR), CAST(_stamp AS CHAR) FROM {a}", "3|0000-00-00|2020-01-01 00:00:00")
+}

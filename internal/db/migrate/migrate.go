@@ -33,7 +33,7 @@ type Request struct {
 	Drops        []string      // Table.attribute
 	TableDrops   []string      // Table
 	Fills        []string      // Table.attribute=VALUE
-	LockWait     time.Duration // for a table that is in use; 0 leaves it to the engine's default here
+	LockWait     time.Duration // for a table that is in use; 0 means the default for the engine
 }
 
 // Step is a part of a migration that the user is told of.
@@ -53,7 +53,9 @@ type Plan struct {
 type Options struct {
 	Engine engine.Options
 	DryRun bool // plan and check, but change nothing
-	// Progress, if set, is called before step i of n. What it returns is called when the step has ended.
+	// Preparing, if set, is called before Run waits for its turn, plans and checks. What it returns is called after.
+	Preparing func() (ended func(error))
+	// Progress, if set, is likewise called around step i of n.
 	Progress func(i, n int, step Step) (ended func(error))
 }
 
@@ -81,7 +83,12 @@ func Run(ctx context.Context, url string, r Request, o Options) (*Plan, error) {
 	// Each statement must see what a rival committed while we waited for our turn.
 	isolation := engine.TxOptions{Isolation: session.isolation, ReadOnly: o.DryRun && pool.Dialect().Traits().OneWriter}
 	err = pool.Transaction(ctx, isolation, func(tx *engine.DB) error {
+		ended := func(error) {}
+		if o.Preparing != nil {
+			ended = o.Preparing()
+		}
 		plan, err = p.prepare(ctx, tx, o.DryRun)
+		ended(err)
 		if err != nil || o.DryRun {
 			return err
 		}

@@ -2,15 +2,20 @@ package migrate_test
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/djgen/djgen/internal/base/value"
+	"github.com/djgen/djgen/internal/db/catalog"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/migrate"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
+	"github.com/djgen/djgen/internal/testkit/enginetest"
 )
 
 // The story has one of each kind of change.
@@ -320,4 +325,59 @@ func TestChangesOfKeys(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestNewContents(t *testing.T) {
+	text := func(extra, contents string) string {
+		return lab("Lens/lookup: id : int auto_increment; ---; name : varchar(8); power : float32"+extra) + "    contents: [" + contents + "]\n"
+	}
+	const first, second = "{name: a, power: 0.1}", "{id: 9, name: b, power: 2}"
+	eachWay(t, func(t *testing.T, e dbtest.Engine, run way) {
+		p := declared(t, e, text("", first), nil)
+		p.exec("INSERT INTO {#lens} VALUES (9, 'mine', 1)")
+		p.migrate(run, text("; kind = 'x' : enum('x', 'y')", first+", "+second+", {id: 10, name: c, power: 3, kind: y}"))
+		p.wantLines(3, "SELECT id, name, kind FROM {#lens} ORDER BY id", "1|a|x", "9|mine|x", "10|c|y")
+	})
+}
+
+// Each type is added with a default, with a fill, and as nullable, and then filled.
+func TestEveryTypeIsAddedAndFilled(t *testing.T) {
+	var tables, required, flags, laterFlags []string
+	was, want := rows{}, rows{}
+	for i, c := range enginetest.TypeCases {
+		name, typ := fmt.Sprint("T", i), catalog.TypeNamed(c.Declared)
+		v, err := typ.Fit(value.OfString(c.Fit[0]))
+		must(t, err)
+		preset := "y = " + model.Quote(v.String())
+		if typ.Kind == value.Bytes {
+			preset = "y = " + v.String()
+		}
+		if typ.MaxBytes() > 0 || typ.Kind == value.JSON { // which MySQL 5.7 gives no default
+			preset, flags = "y", append(flags, "fill "+name+".y="+v.String())
+		}
+		start := fmt.Sprintf("%s: id : int8; ---; x : %s; %s : %[2]s; ", name, c.Declared, preset)
+		tables, required = append(tables, start+"z = null : "+c.Declared), append(required, start+"z : "+c.Declared)
+		flags, laterFlags = append(flags, "fill "+name+".x="+v.String()), append(laterFlags, "fill "+name+".z="+v.String())
+		was[name], want[name] = []string{"1"}, []string{"1" + strings.Repeat("|"+c.Fit[0], 3)}
+	}
+	var bare []string
+	for name := range was {
+		bare = append(bare, name+": id : int8")
+	}
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		p := declared(t, e, lab(bare...), was)
+		p.migrate(online, lab(tables...), flags...)
+		p.migrate(offline, lab(required...), laterFlags...)
+		p.wantLike(lab(required...), want)
+	})
+}
+
+func TestANewAttributeTakesTheTime(t *testing.T) {
+	eachWay(t, func(t *testing.T, e dbtest.Engine, run way) {
+		p := declared(t, e, lab("A: id : int8"), rows{"A": {"1"}})
+		p.refuse(run, []string{"no value"}, lab("A: id : int8; at = CURRENT_TIMESTAMP : datetime"))
+		text := lab("A: id : int8; ---; at = CURRENT_TIMESTAMP : datetime; since = CURRENT_TIMESTAMP : timestamp; due : timestamp")
+		p.migrate(run, text, "fill A.since=2020-01-01", "fill A.due=2021-01-01")
+		p.wantLines(1, "SELECT id FROM {a} WHERE at > '2025-01-01' AND since < '2020-01-02' AND due < '2021-01-02'", "1")
+	})
 }

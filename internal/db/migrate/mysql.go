@@ -307,6 +307,13 @@ func (m *mySQL) unknowns(t *table) (queries []string) {
 		queries = append(queries, m.columnsWhere(t, "lower(extra) REGEXP 'on update| generated' OR data_type <> 'longtext' AND collation_name <> "+own+
 			" OR collation_name NOT IN ('utf8mb4_bin', "+own+")"))
 	}
+	// To spell a column anew gives it the type that the old definition says, which would round the values of a finer one.
+	for _, c := range each(rewritten(t), t.stored.Column) {
+		if c.Type.Kind != value.JSON {
+			queries = append(queries, "SELECT concat('the type of ', column_name) AS found FROM information_schema.columns"+m.about(t.stored, "table_schema")+
+				" AND column_name = "+m.text(c.Name)+fmt.Sprintf(" AND (data_type <> '%s' OR coalesce(numeric_scale, datetime_precision, 0) <> %d)", c.Type.Base, c.Type.Scale))
+		}
+	}
 	missing := func(what, name string) {
 		queries = append(queries, "SELECT "+m.text(what+" is not as declared")+" AS found FROM DUAL WHERE "+name+" IS NULL")
 	}

@@ -239,13 +239,13 @@ func (g *postgreSQL) attachments(t *table) (queries []string) {
 	return queries
 }
 
+// unknowns makes sure of each old type too, since the checks of the values depend on it.
 func (g *postgreSQL) unknowns(t *table) []string {
-	names := g.retypedNames(t)
-	if len(names) == 0 {
-		return nil
-	}
-	return []string{"SELECT 'the collation of ' || attname AS found FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type y ON y.oid = atttypid WHERE attrelid = " +
-		g.oid(t.stored.Quoted) + " AND attname IN (" + sqlgen.Join(names, g.text) + ") AND attcollation <> typcollation"}
+	return each(each(g.retypedNames(t), t.stored.Column), func(c *catalog.StoredColumn) string {
+		return "SELECT 'the type or the collation of ' || attname AS found FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type y ON y.oid = atttypid" +
+			" WHERE attrelid = " + g.oid(t.stored.Quoted) + " AND attname = " + g.text(c.Name) +
+			" AND (attcollation <> typcollation OR atttypid IS DISTINCT FROM to_regtype(" + g.text(c.Native) + "))"
+	})
 }
 
 func cast(x, typeName string) string { return "CAST(" + x + " AS " + typeName + ")" }

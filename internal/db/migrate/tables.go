@@ -31,6 +31,7 @@ func (p *planner) matchTables() {
 		p.checkVersion(s)
 	}
 	p.warnOfLeftovers()
+	p.warnOfStrayParts()
 }
 
 func (p *planner) adopt(t *table, stored *catalog.StoredTable) {
@@ -138,6 +139,22 @@ func (p *planner) warnOfLeftovers() {
 		slices.Sort(left[t])
 		p.faults.Warnf(t.want.Pos, "%s starts empty, and what the definitions lack is left alone: %s; --rename-table Old=New would keep the rows",
 			t.title(), abridged(left[t]))
+	}
+}
+
+// warnOfStrayParts names the parts that are left alone while their master is renamed, since only its name ties them to it.
+func (p *planner) warnOfStrayParts() {
+	for _, t := range filter(p.tables, (*table).renamed) {
+		var parts []string
+		for _, stored := range p.stored {
+			if p.isLeftAlone(stored) && strings.HasPrefix(stored.String(), t.stored.String()+"__") {
+				parts = append(parts, stored.String())
+			}
+		}
+		if len(parts) > 0 {
+			slices.Sort(parts)
+			p.faults.Warnf(t.want.Pos, "%s: the parts that the definitions lack keep their master's old name: %s", t.title(), abridged(parts))
+		}
 	}
 }
 

@@ -53,8 +53,7 @@ func readWishes(r Request) (*wishes, error) {
 	} {
 		for _, text := range slices.Compact(slices.Sorted(slices.Values(flag.texts))) {
 			if err := flag.read(text); err != nil {
-				name, _, _ := strings.Cut(text, "=") // a value may be a secret
-				faults = append(faults, fmt.Errorf("--%s %s: %w", flag.name, diag.Quote(name), err))
+				faults = append(faults, fmt.Errorf("--%s %s: %w", flag.name, diag.Quote(text), err))
 			}
 		}
 	}
