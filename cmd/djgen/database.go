@@ -18,9 +18,10 @@ import (
 
 // database holds the flags that say where the tables are.
 type database struct {
-	url    string
-	prefix *string // nil leaves it to the environment
-	create bool    // a SQLite file that is missing
+	url        string
+	prefix     *string // nil leaves it to the environment
+	serverZone bool
+	create     bool // a SQLite file that is missing
 }
 
 func databaseFlags(flags *pflag.FlagSet) *database {
@@ -29,6 +30,7 @@ func databaseFlags(flags *pflag.FlagSet) *database {
 		d.prefix = &prefix
 		return nil
 	})
+	flags.BoolVar(&d.serverZone, "server-time-zone", false, "keep times by the server's local clock, as DataJoint for Python does, and not in UTC")
 	flags.StringVar(&d.url, "db", "", "the database `URL`: sqlite:FILE, mysql://user:password@host:port/ or postgres://user:password@host:port/database (or set DJGEN_DB)")
 	return d
 }
@@ -42,7 +44,7 @@ func (d *database) settings() (url string, options engine.Options, err error) {
 	if d.prefix != nil {
 		options.Prefix = *d.prefix
 	}
-	options.MustExist = !d.create
+	options.MustExist, options.ServerTimeZone = !d.create, d.serverZone
 	return url, options, err
 }
 

@@ -50,6 +50,11 @@ func WithStatementCache(n int) Option {
 // WithMaxConns bounds a pool that Open makes, 32 by default.
 func WithMaxConns(n int) Option { return func(o *engine.Options) { o.MaxConns = n } }
 
+// WithServerTimeZone keeps times as the server's local clock shows them, as DataJoint for Python does, and not in UTC.
+// A fetched time.Time then has the digits of that clock, although its location is UTC. The option is
+// for Open and Wrap: [DB.With] cannot change it, and SQLite, which has no zone, stays in UTC.
+func WithServerTimeZone() Option { return func(o *engine.Options) { o.ServerTimeZone = true } }
+
 // Event describes a statement that has ended.
 type Event struct {
 	SQL      string

@@ -32,6 +32,8 @@ type Options struct {
 	Statements int
 	// MaxConns bounds a pool that Open makes: 0 means 32.
 	MaxConns int
+	// ServerTimeZone leaves sessions in the zone that the server gives them, in place of UTC.
+	ServerTimeZone bool
 	// MustExist keeps Open from creating a database file that is missing.
 	MustExist bool
 	// Hook sees every statement. It sees values only where HookValues is set.
@@ -119,9 +121,9 @@ func Own(ctx context.Context, d Dialect, conns *sql.DB, o Options) (*DB, error) 
 }
 
 // With returns a handle on the same pool or transaction, with other names or another hook.
-// The bounds on statements and connections stay as they are.
+// The time zone and the bounds on statements and connections stay as they are.
 func (db *DB) With(o Options) *DB {
-	o.Statements, o.MaxConns = db.options.Statements, db.options.MaxConns
+	o.Statements, o.MaxConns, o.ServerTimeZone = db.options.Statements, db.options.MaxConns, db.options.ServerTimeZone
 	other := *db
 	other.configure(o)
 	return &other

@@ -41,6 +41,10 @@ func Tables(ctx context.Context, db *engine.DB, tables []*model.Table) ([]Differ
 	for i, t := range tables {
 		v.table, v.stored = t, v.catalog.Loaded(names[i])
 		v.compare(names[i])
+		err := v.clock(ctx, db)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return v.found, nil
 }
@@ -51,6 +55,7 @@ type verifier struct {
 	table   *model.Table
 	stored  *catalog.StoredTable
 	found   []Difference
+	clocks  []clockKind // those that have been checked
 }
 
 // The weights of a difference.

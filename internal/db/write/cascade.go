@@ -259,7 +259,7 @@ func (c *cascade) findMasters(ctx context.Context, part *table) error {
 // doomAmong dooms the rows whose subject is one of the tuples.
 func (c *cascade) doomAmong(ctx context.Context, t *table, subject, from source, tuples []tuple) error {
 	d := c.dialect
-	for batch := range batches(d, tuples, len(from.columns)) {
+	for batch := range batches(d, tuples, from.cost(d, tuples)) {
 		s := statement{dialect: d}
 		text := "SELECT " + strings.Join(t.read.reads(d, ""), ", ") + " FROM " + t.Quoted + " WHERE " + s.among(subject.names(d, ""), from, batch) + c.lock
 		c.reads++

@@ -60,6 +60,20 @@ func (s source) reads(d Dialect, qualifier string) []string {
 	return reads
 }
 
+// needsChain reports whether some tuples must be matched by a chain of equalities, since a list of rows could miss them.
+func (s source) needsChain(d Dialect, tuples []tuple) bool {
+	return len(s.columns) > 1 && !d.RowsConvertText() && slices.ContainsFunc(tuples, s.beyondASCII)
+}
+
+// cost is the parameters that each of some tuples counts as in a batch. The server tests a chain term by term, so one is kept short.
+func (s source) cost(d Dialect, tuples []tuple) int {
+	const longestChain = 64
+	if s.needsChain(d, tuples) {
+		return max(len(s.columns), d.Traits().BatchParams/longestChain)
+	}
+	return len(s.columns)
+}
+
 // beyondASCII reports whether a tuple has a string that character sets write in different ways.
 func (s source) beyondASCII(t tuple) bool {
 	for i, c := range s.columns {
@@ -97,7 +111,7 @@ func (s *statement) echo(c column, v any) string {
 func (s *statement) among(subject []string, from source, tuples []tuple) string {
 	// The last is repeated up to a power of two, so that few statements are prepared.
 	rows, cells := make([]string, 1<<bits.Len(uint(len(tuples)-1))), make([]string, len(subject))
-	chained := len(subject) > 1 && !s.dialect.RowsConvertText() && slices.ContainsFunc(tuples, from.beyondASCII)
+	chained := from.needsChain(s.dialect, tuples)
 	for i := range rows {
 		for j, c := range from.columns {
 			cells[j] = s.echo(c, tuples[min(i, len(tuples)-1)][j])
@@ -180,7 +194,7 @@ func allTuples(ctx context.Context, tx *engine.DB, s *sqlgen.Statement, slots sq
 // changeAmong runs an UPDATE or DELETE on the rows whose subject is one of the tuples. The verb is all before the WHERE.
 func changeAmong(ctx context.Context, tx *engine.DB, verb string, subject, from source, tuples []tuple) (total int64, err error) {
 	d := dialectOf(tx)
-	for batch := range batches(d, tuples, len(from.columns)) {
+	for batch := range batches(d, tuples, from.cost(d, tuples)) {
 		s := statement{dialect: d}
 		n, err := s.exec(ctx, tx, verb+" WHERE "+s.among(subject.names(d, ""), from, batch))
 		if err != nil {

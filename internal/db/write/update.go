@@ -90,7 +90,7 @@ func (u update) byKeys(ctx context.Context, tx *engine.DB, exprs []*expr.Expr) (
 			return 0, err
 		}
 	}
-	for batch := range u.batches(d, rows, len(key.columns), len(exprs)) {
+	for batch := range u.batches(d, rows, key.cost(d, rows), len(exprs)) {
 		s := statement{dialect: d}
 		n, err := s.exec(ctx, tx, "UPDATE "+key.table+" SET "+u.set(&s, key, batch)+" WHERE "+s.among(key.names(d, ""), key, batch))
 		if err != nil {

@@ -24,7 +24,7 @@ func (Dialect) TableExists(schema, stored string) declare.Probe {
 // BeforeDDL sets the session, since its mode decides how a backslash is read before any statement can override it.
 func (d Dialect) BeforeDDL() (commands []string) {
 	if d.Foreign {
-		commands = []string{"SET NAMES utf8mb4", "SET " + strings.Join(assignments(), ", ")}
+		commands = []string{"SET NAMES utf8mb4", "SET " + strings.Join(d.assignments(), ", ")}
 	}
 	if d.Server.TouchesTimestamps && d.Server.has(plainTimestamps) {
 		commands = append(commands, "SET explicit_defaults_for_timestamp = ON")

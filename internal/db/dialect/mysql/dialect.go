@@ -15,6 +15,8 @@ type Dialect struct {
 	// Foreign says that the session is the application's, so each statement brings its own settings.
 	Foreign bool
 	Server  Server
+	// ServerZone says that sessions keep their own time zone, where otherwise it is UTC.
+	ServerZone bool
 }
 
 // Name returns mysql.
@@ -50,7 +52,7 @@ func (d Dialect) Traits() engine.Traits {
 		t.StopOrphans = stopOrphans
 	}
 	if d.Foreign && !d.Server.has(ownSettings) {
-		t.Session = sessionChange()
+		t.Session = d.sessionChange()
 	}
 	return t
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// Now returns the SQL for the present. The zone of every statement is UTC.
+// Now returns the SQL for the present. It is in the zone that the settings give each statement.
 func (Dialect) Now(t model.Type) string { return "CURRENT_TIMESTAMP" + precision(t) }
 
 // OnDuplicate returns the clause that skips or updates duplicates. The server would as soon

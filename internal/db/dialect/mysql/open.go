@@ -32,14 +32,15 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	if err != nil {
 		return nil, err
 	}
-	servers, err := hostsOf(u)
+	d := Dialect{ServerZone: o.ServerTimeZone}
+	servers, err := hostsOf(u, d)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", engine.ErrURL, err)
 	}
-	return engine.Own(ctx, Dialect{}, sql.OpenDB(servers), o)
+	return engine.Own(ctx, d, sql.OpenDB(servers), o)
 }
 
-func hostsOf(u *url.URL) (*hosts, error) {
+func hostsOf(u *url.URL, d Dialect) (*hosts, error) {
 	params := u.Query()
 	take := func(name string) string {
 		defer params.Del(name)
@@ -53,7 +54,7 @@ func hostsOf(u *url.URL) (*hosts, error) {
 	if socket != "" {
 		network, addresses = "unix", []string{socket}
 	}
-	shared, err := configure(u, params)
+	shared, err := d.configure(u, params)
 	if err != nil {
 		return nil, err
 	}
@@ -83,14 +84,14 @@ func hostsOf(u *url.URL) (*hosts, error) {
 }
 
 // configure returns what all hosts share.
-func configure(u *url.URL, params url.Values) (*driver.Config, error) {
+func (d Dialect) configure(u *url.URL, params url.Values) (*driver.Config, error) {
 	if params.Has("password") {
 		return nil, errors.New("the password goes before the host, as in user:password@host")
 	}
 	params.Set("charset", "utf8mb4")
 	params.Set("tinyInt1IsBool", "false") // a stored 2 must not read as true
 	params.Set("autocommit", "1")
-	for _, s := range settings {
+	for _, s := range d.settings() {
 		params.Set(s[0], s[1])
 	}
 	params.Set("net_write_timeout", cmp.Or(params.Get("net_write_timeout"), writeTimeout))
@@ -131,9 +132,11 @@ func secure(config *driver.Config, authority string) error {
 }
 
 // Wrap returns a handle on the application's pool, whose sessions it leaves as they are.
-func Wrap(db *sql.DB, o engine.Options) *engine.DB { return engine.Wrap(Dialect{Foreign: true}, db, o) }
+func Wrap(db *sql.DB, o engine.Options) *engine.DB {
+	return engine.Wrap(Dialect{Foreign: true, ServerZone: o.ServerTimeZone}, db, o)
+}
 
 // WrapTx returns a handle on the application's transaction.
 func WrapTx(tx *sql.Tx, o engine.Options) *engine.DB {
-	return engine.WrapTx(Dialect{Foreign: true}, tx, o)
+	return engine.WrapTx(Dialect{Foreign: true, ServerZone: o.ServerTimeZone}, tx, o)
 }

@@ -53,6 +53,14 @@ func (d Dialect) Template(e *expr.Expr) string {
 			// In a subquery, MariaDB would search an index for the signed number with the same bits.
 			return d.Param(model.Decimal(0)) + " <=> {1}"
 		}
+	case expr.OpNow:
+		if d.ServerZone {
+			return "NOW(6)"
+		}
+	case expr.OpToUTC:
+		if d.ServerZone {
+			return "CONVERT_TZ({0}, @@session.time_zone, '+00:00')"
+		}
 	case expr.OpIsNull:
 		if kind := e.Args[0].Type.Kind; kind == value.Day || kind == value.DateTime {
 			return "{0} <=> NULL" // IS NULL is true of a zero date too

@@ -8,9 +8,17 @@ import (
 	"github.com/djgen/djgen/internal/query/sqlgen"
 )
 
-// settings are what statements rely on. The mode is strict, but lets division by zero give NULL.
+// settings returns what statements rely on.
+func (d Dialect) settings() [][2]string {
+	if d.ServerZone {
+		return allSettings[1:]
+	}
+	return allSettings[:]
+}
+
+// allSettings begin with the time zone. The mode is strict, but lets division by zero give NULL.
 // It lacks NO_ZERO_DATE, with which MariaDB makes NULL of a stored zero date in a CASE or a CAST.
-var settings = [...][2]string{
+var allSettings = [...][2]string{
 	{"time_zone", "'+00:00'"},
 	{"sql_mode", "'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ENGINE_SUBSTITUTION'"},
 	{"group_concat_max_len", strconv.Itoa(longestGroup)},
@@ -27,20 +35,20 @@ const longestGroup = 1 << 28
 const writeTimeout = "31536000"
 
 // sessionChange gives the settings to a session that is not ours, and keeps what it had in variables of the session.
-func sessionChange() *engine.SessionChange {
+func (d Dialect) sessionChange() *engine.SessionChange {
 	var save, restore []string
-	for _, s := range settings {
+	for _, s := range d.settings() {
 		save = append(save, "@djgen_"+s[0]+"=@@"+s[0])
 		restore = append(restore, s[0]+"=@djgen_"+s[0])
 	}
 	return &engine.SessionChange{
-		Set:     "SET " + strings.Join(append(save, assignments()...), ", "),
+		Set:     "SET " + strings.Join(append(save, d.assignments()...), ", "),
 		Restore: "SET " + strings.Join(restore, ", "),
 	}
 }
 
-func assignments() (all []string) {
-	for _, s := range settings {
+func (d Dialect) assignments() (all []string) {
+	for _, s := range d.settings() {
 		all = append(all, s[0]+"="+s[1])
 	}
 	return all
@@ -50,7 +58,7 @@ func assignments() (all []string) {
 func (d Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
 	var forMariaDB []string
 	if d.Foreign {
-		forMariaDB = append(assignments(), "net_write_timeout="+writeTimeout)
+		forMariaDB = append(d.assignments(), "net_write_timeout="+writeTimeout)
 	}
 	extra, once := precautions(hazards)
 	forMariaDB = append(forMariaDB, extra...)
@@ -60,7 +68,7 @@ func (d Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
 	}
 	// Each server skips the comment that is for the other.
 	if d.Foreign && !d.Server.MariaDB && d.Server.has(ownSettings) {
-		statement = statement[:end] + " /*+ SET_VAR(" + strings.Join(assignments(), ") SET_VAR(") + ") */" + statement[end:]
+		statement = statement[:end] + " /*+ SET_VAR(" + strings.Join(d.assignments(), ") SET_VAR(") + ") */" + statement[end:]
 	}
 	if !d.Server.mayBeMariaDB() {
 		return statement

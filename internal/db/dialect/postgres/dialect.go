@@ -16,6 +16,8 @@ import (
 type Dialect struct {
 	// Foreign says that the connections are the application's, whose driver hangs up to cancel a statement.
 	Foreign bool
+	// ServerZone says that the present is read in the zone of the session, and not in UTC.
+	ServerZone bool
 }
 
 // Name returns postgres.

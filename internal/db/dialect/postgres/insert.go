@@ -12,8 +12,11 @@ import (
 )
 
 // Now returns the SQL for the present. CURRENT_TIMESTAMP would be the start of the transaction, in the session's zone.
-func (Dialect) Now(t model.Type) string {
-	const now = "timezone('UTC', statement_timestamp())"
+func (d Dialect) Now(t model.Type) string {
+	now := "timezone('UTC', statement_timestamp())"
+	if d.ServerZone {
+		now = "statement_timestamp()"
+	}
 	if t.Scale == 0 {
 		return "date_trunc('second', " + now + ")" // the column would round it into the future
 	}

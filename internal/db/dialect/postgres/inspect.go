@@ -93,6 +93,7 @@ func addColumn(t *catalog.StoredTable, row []string) {
 	}
 	if c.AutoIncrement = identity || strings.HasPrefix(expression, "nextval("); !c.AutoIncrement && !c.Computed {
 		c.Default = readDefault(c.Plain, expression)
+		c.DefaultInUTC = strings.Contains(expression, "timezone('UTC'")
 	}
 	t.Columns = append(t.Columns, c)
 }

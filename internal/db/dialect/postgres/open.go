@@ -61,10 +61,13 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 // connect opens a pool whose sessions have some settings, and those that every pooler tracks.
 func connect(ctx context.Context, config *pgx.ConnConfig, o engine.Options, settings map[string]string) (*engine.DB, error) {
 	config = config.Copy()
-	maps.Copy(settings, map[string]string{"timezone": "UTC", "client_encoding": "UTF8", "datestyle": "ISO"})
+	maps.Copy(settings, map[string]string{"client_encoding": "UTF8", "datestyle": "ISO"})
+	if !o.ServerTimeZone {
+		settings["timezone"] = "UTC"
+	}
 	maps.DeleteFunc(config.RuntimeParams, func(name, _ string) bool { return settings[strings.ToLower(name)] != "" })
 	maps.Copy(config.RuntimeParams, settings)
-	return engine.Own(ctx, Dialect{}, stdlib.OpenDB(*config, stdlib.OptionShouldPing(shouldPing)), o)
+	return engine.Own(ctx, Dialect{ServerZone: o.ServerTimeZone}, stdlib.OpenDB(*config, stdlib.OptionShouldPing(shouldPing)), o)
 }
 
 // isPooler reports whether PgBouncer has refused a setting that it does not track.
@@ -110,9 +113,11 @@ func (i *interrupter) HandleCancel(ended context.Context) {
 func (i *interrupter) HandleUnwatchAfterCancel() { i.answered() }
 
 // Wrap returns a handle on the application's pool, whose sessions it leaves as they are.
-func Wrap(db *sql.DB, o engine.Options) *engine.DB { return engine.Wrap(Dialect{Foreign: true}, db, o) }
+func Wrap(db *sql.DB, o engine.Options) *engine.DB {
+	return engine.Wrap(Dialect{Foreign: true, ServerZone: o.ServerTimeZone}, db, o)
+}
 
 // WrapTx returns a handle on the application's transaction.
 func WrapTx(tx *sql.Tx, o engine.Options) *engine.DB {
-	return engine.WrapTx(Dialect{Foreign: true}, tx, o)
+	return engine.WrapTx(Dialect{Foreign: true, ServerZone: o.ServerTimeZone}, tx, o)
 }

@@ -71,6 +71,14 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Type.Kind == value.Float {
 			return floatMod
 		}
+	case expr.OpNow:
+		if d.ServerZone {
+			return "CAST(statement_timestamp() AS timestamp)"
+		}
+	case expr.OpToUTC:
+		if d.ServerZone {
+			return "timezone('UTC', CAST({0} AS timestamptz))"
+		}
 	case expr.OpSin, expr.OpCos, expr.OpTan:
 		if !e.Args[0].IsConstant() {
 			return sqlgen.Fill(sqlgen.Standard(e), infinityAsNaN)
