@@ -179,12 +179,15 @@ func TestTextThatLatin1LacksEqualsNothing(t *testing.T) {
 	withForeign(t, dbtest.MariaDB, stored, func(t *testing.T, db *dj.DB) {
 		checkTexts(t, db, sqlText, "code = 'Łódź' => ", "'Łódź' <> code => 123", "code IN ('Łódź', 'Köln') => 3", "code LIKE 'Ł%' => ",
 			"(id, code) IN ((1, 'Łódź'), (3, 'Köln')) => 3", "code = 'Köln' => 3")
-		checkSplit(t, db, map[string]dj.Cond[kinds.MaybeRow]{"typed => ": dj.Eq(maybe.Code, "Łódź")})
-		n, err := dj.Delete(t.Context(), db, maybe.Where(dj.In(maybe.Code, "Łódź", "Köln")))
-		if n != 1 || err != nil {
-			t.Errorf("deleted %d rows: %v", n, err)
-		}
-		_, err = dj.Fetch(t.Context(), db, maybe.Where(dj.Gt(maybe.Code, "Łódź")))
+		labtest.Must(t, dj.Transaction(t.Context(), db, func(tx *dj.DB) error {
+			checkSplit(t, tx, map[string]dj.Cond[kinds.MaybeRow]{"typed => ": dj.Eq(maybe.Code, "Łódź")})
+			n, err := dj.Delete(t.Context(), tx, maybe.Where(dj.In(maybe.Code, "Łódź", "Köln")))
+			if n != 1 {
+				t.Errorf("deleted %d rows", n)
+			}
+			return err
+		}))
+		_, err := dj.Fetch(t.Context(), db, maybe.Where(dj.Gt(maybe.Code, "Łódź")))
 		expectError(t, err, dj.ErrInvalidValue, "character set")
 	})
 }

@@ -101,6 +101,13 @@ func TestTheDatabaseEnforcesTypes(t *testing.T) {
 		table := typesTable(t, db, false)
 		for i, c := range enginetest.TypeCases {
 			for _, literal := range c.Refused {
+				if literal == "'0000-00-00'" && e.Name == dbtest.MariaDB {
+					// The session takes one, so that stored ones can be read. The insert itself must refuse it.
+					zero := map[string]value.Value{"id": value.OfInt(1), table.Attributes[i+1].Name: value.OfDate(value.Date{})}
+					_, err := write.Insert(t.Context(), db, table, write.Mappings(table, []map[string]value.Value{zero}), write.InsertOptions{})
+					enginetest.WantError(t, err, engine.ErrInvalidValue)
+					continue
+				}
 				wantRefused(t, db, table, table.Attributes[i+1].Name, literal)
 			}
 		}

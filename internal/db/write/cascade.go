@@ -167,7 +167,13 @@ func (c *cascade) findChildren(ctx context.Context, t *table) error {
 		if strings.HasPrefix(rule, "SET ") { // the table's author means its rows to outlive their parent
 			continue
 		}
-		for batch := range batches(c.dialect, parents, len(e.Columns)) {
+		keys := make([]tuple, 0, len(parents))
+		for _, parent := range parents {
+			if key := e.parent.project(parent, e.ParentColumns); key != nil {
+				keys = append(keys, key)
+			}
+		}
+		for batch := range batches(c.dialect, parents, e.parent.columns(e.ParentColumns).cost(c.dialect, keys)) {
 			if err := c.follow(ctx, e, batch, rule == "CASCADE"); err != nil {
 				return fmt.Errorf("reading %s: %w", e.child.TableName, err)
 			}

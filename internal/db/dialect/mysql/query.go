@@ -19,6 +19,8 @@ const (
 	roundToFloat32 = "ROUND({0} / " + float32Gap + ") * " + float32Gap
 )
 
+const firstInstant = "TIMESTAMP '0001-01-01 00:00:00'"
+
 // midnight is an instant to add a time to, since MySQL's TIME_TO_SEC drops the decimals.
 const midnight = "TIMESTAMP '2000-01-01 00:00:00.000000'"
 
@@ -67,8 +69,15 @@ func (d Dialect) Template(e *expr.Expr) string {
 		}
 	case expr.OpMicros:
 		return sqlgen.Fill(templates[e.Op], onCalendar(e, 0), onCalendar(e, 1))
-	case expr.OpAddMicros, expr.OpAddMonths, expr.OpWeekday, expr.OpDayOfYear:
-		return sqlgen.Fill(templates[e.Op], onCalendar(e, 0), "{1}")
+	case expr.OpWeekday, expr.OpDayOfYear:
+		return sqlgen.Fill(templates[e.Op], onCalendar(e, 0))
+	case expr.OpAddMicros, expr.OpAddMonths:
+		sum := sqlgen.Fill(templates[e.Op], onCalendar(e, 0), "{1}")
+		if d.Server.mayBeMariaDB() {
+			return sum
+		}
+		// Before the year 1 MySQL gives a zero date, which a write could then store.
+		return "CASE WHEN " + sum + " >= " + firstInstant + " THEN " + sum + " END"
 	case expr.OpDiv:
 		if e.Type.Kind == value.Dec {
 			// A quotient has only four more decimals than its dividend.
@@ -118,7 +127,7 @@ func onCalendar(e *expr.Expr, i int) string {
 	if arg := e.Args[i]; arg.IsConstant() || arg.Op == expr.OpNow || arg.Op == expr.OpAddMicros || arg.Op == expr.OpAddMonths {
 		return sqlgen.Arg(i)
 	}
-	return "GREATEST(" + sqlgen.Arg(i) + ", TIMESTAMP '0001-01-01 00:00:00')"
+	return "GREATEST(" + sqlgen.Arg(i) + ", " + firstInstant + ")"
 }
 
 // groupConcat puts the separator before each value and then cuts the first, since SEPARATOR takes no parameter.
