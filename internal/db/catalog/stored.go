@@ -49,6 +49,7 @@ type StoredColumn struct {
 	Computed      bool // the server sets it: it is generated, or changes with each update
 	Touched       bool // each update of the row sets it to the present
 	Default       Default
+	UTF8          bool // it is known to keep text in UTF-8, on an engine where columns differ in that
 	DefaultInUTC  bool // its default reads the time in UTC, whatever the zone of the session
 	Blurred       bool // its default or members hold a ?, which the catalog also puts for what it cannot show
 }

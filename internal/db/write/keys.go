@@ -74,11 +74,11 @@ func (s source) cost(d Dialect, tuples []tuple) int {
 	return len(s.columns)
 }
 
-// beyondASCII reports whether a tuple has a string that character sets write in different ways.
+// beyondASCII reports whether a tuple has a string that its column may not write as UTF-8 does.
 func (s source) beyondASCII(t tuple) bool {
 	for i, c := range s.columns {
 		text, isBytes := t[i].([]byte) // as the one driver that needs this gives text
-		if isBytes && c.Type.Kind == value.String && value.OfString(string(text)).BeyondASCII() {
+		if isBytes && !c.UTF8 && c.Type.Kind == value.String && value.OfString(string(text)).BeyondASCII() {
 			return true
 		}
 	}

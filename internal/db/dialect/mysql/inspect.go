@@ -85,6 +85,7 @@ func (r *reader) column(t *catalog.StoredTable, row []string) {
 		c.Plain = catalog.TypeNamed("json")
 	}
 	c.Touched = strings.Contains(extra, "on update")
+	c.UTF8 = strings.HasPrefix(collation, "utf8")
 	c.Computed = c.Touched || strings.Contains(extra, " generated")
 	// The catalog is in utf8mb3, which lacks emoji and arbitrary bytes.
 	c.Blurred = strings.Contains(native+text, "?") && (strings.HasPrefix(collation, "utf8mb4") || c.Plain.Kind == value.Bytes)

@@ -216,7 +216,7 @@ func (Dialect) Param(t model.Type) string {
 	case value.DateTime:
 		return "CAST({0} AS DATETIME(6))"
 	case value.Duration:
-		return "CAST({0} AS TIME(6))"
+		return "CAST(CONCAT({0}) AS TIME(6))" // MySQL would take a bare parameter for a datetime, and make it NULL
 	case value.Bytes, value.UUID:
 		return "CAST({0} AS BINARY)"
 	default:
