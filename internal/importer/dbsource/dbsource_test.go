@@ -181,7 +181,10 @@ func TestTheRightToReadIsEnough(t *testing.T) {
 	dbtest.EachServer(t, func(t *testing.T, e dbtest.Engine) {
 		original := labtest.Connect(t, e, "testdata/forms")
 		declareAll(t, original)
-		lab, _ := adopt(t, reader(t, e, "base", "top"), "top")
+		restricted := reader(t, e, "base", "top")
+		lab, _ := adopt(t, restricted, "top")
+		// On MySQL the tables' defaults follow the server's clock, and on PostgreSQL those that djgen declared are in UTC.
+		lab.DB = open(t, restricted, engine.Options{Prefix: e.Prefix, ServerTimeZone: e.Name == dbtest.MariaDB})
 		wantSame(t, text(lab.Pipeline), text(original.Pipeline))
 		wantVerified(t, lab)
 		references, err := catalog.New(lab.DB).ReferencesTo(t.Context(), catalog.NameOf(lab.DB, lab.Table(t, "Types")))

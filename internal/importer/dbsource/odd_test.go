@@ -183,6 +183,7 @@ func TestWhatPythonMakesOnPostgreSQLVerifiesAndLosesNothing(t *testing.T) {
 	wantEach(t, warnings, nil)
 	wantSame(t, definitions(lab), "lab.T manual: id : int auto_increment | --- | a = -1 : int8 | b = 2000 : double | c : float | d : decimal(65,30) | "+
 		"e = CURRENT_TIMESTAMP : datetime(6) | f : datetime(6) | g : time(6) | h : longtext | i : <blob> | j = false : boolean\nlab.U manual: -> T")
+	lab.DB = open(t, e, engine.Options{Prefix: e.Prefix, ServerTimeZone: true}) // as Python's default for e is
 	wantVerified(t, lab)
 }
 
