@@ -6,9 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/labtest"
 	"github.com/djgen/djgen/internal/testkit/labtest/gen/behavior"
 	"github.com/djgen/djgen/internal/testkit/labtest/gen/colony"
+	"github.com/djgen/djgen/internal/testkit/labtest/gen/edit"
 	"github.com/djgen/djgen/runtime/dj"
 	"github.com/djgen/djgen/runtime/sqlite"
 )
@@ -128,6 +130,17 @@ func TestEachLinkIsJoinedOnce(t *testing.T) {
 	labtest.Must(t, err)
 	if strings.Count(text, " JOIN ") != 3 || strings.Count(text, " LEFT JOIN ") != 1 || strings.Count(text, "SELECT") != 1 {
 		t.Error(text)
+	}
+}
+
+func TestViaFindsAParentThatTheCollationTakesAsEqual(t *testing.T) {
+	e := dbtest.New(t, dbtest.MariaDB)
+	ctx, db := t.Context(), connect(t, e, false)
+	defer db.Close()
+	labtest.Must(t, dj.Declare(ctx, db, edit.Schema))
+	labtest.Must(t, dj.InsertAll(ctx, db, dj.Rows(edit.Word, []edit.WordRow{{Word: "abc"}}), dj.Rows(edit.Use, []edit.UseRow{{Word: "ABC"}})))
+	if got, err := dj.Pluck(ctx, db, edit.Use, dj.Via(edit.Use.To.Word, edit.Word.Word)); err != nil || len(got) != 1 || got[0] != "abc" {
+		t.Errorf("got %v, %v; want abc", got, err)
 	}
 }
 

@@ -2,6 +2,7 @@ package dj_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/djgen/djgen/internal/db/engine"
@@ -123,6 +124,28 @@ func TestTopPer(t *testing.T) {
 		_, err = dj.UpdateWhere(t.Context(), db, latest, dj.Set(session.Secondary.Temperature, dj.Some(99.0)))
 		labtest.Must(t, err)
 		sameAsText(t, db, session.Where(dj.Eq(session.Temperature, 99)).OrderBy(), session.Started, "Session & Top(1, 'started DESC', per='subject_id')", "started")
+	})
+}
+
+// This needs no window, and so runs on every server.
+func TestTopPerInTheOrderOfTheKey(t *testing.T) {
+	eachLab(t, func(t *testing.T, db *dj.DB) {
+		some := trial.Where(dj.Ne(trial.TrialID, 2), dj.Eq(species, colony.SubjectSpeciesMouse))
+		for _, q := range []*dj.Query[behavior.TrialRow]{trial.Where(), some} {
+			for _, order := range []dj.Order[behavior.TrialRow]{dj.Asc(trial.TrialID), dj.Desc(trial.TrialID)} {
+				all := fetchAll(t, db, q.OrderBy(dj.Asc(trial.SubjectID), dj.Asc(trial.SessionID), order))
+				for _, n := range []int{0, 1, 3, 1000} {
+					seen := map[behavior.SessionKey]int{}
+					want := slices.DeleteFunc(slices.Clone(all), func(r behavior.TrialRow) bool {
+						seen[r.SessionKey()]++
+						return seen[r.SessionKey()] > n
+					})
+					if got := fetchAll(t, db, dj.TopPer(q, n, perSession, order)); !slices.Equal(got, want) {
+						t.Errorf("the first %d are\n%v, want\n%v", n, got, want)
+					}
+				}
+			}
+		}
 	})
 }
 

@@ -246,7 +246,7 @@ func (c *compiler) optional(n *algebra.Node, b *block) (*block, scope) {
 	computed := b.computed()
 	witness := slices.IndexFunc(n.Right.Heading, func(a algebra.Attr) bool { return !a.Nullable && b.columns[a.Name].plain })
 	if len(computed) > 0 && witness < 0 {
-		b.tail, computed = []*frag{text(" LIMIT "), everyRow}, nil // no server merges this
+		b.tail, computed = unmerged(), nil
 	}
 	if len(b.from) > 1 || b.closed() {
 		b = c.wrap(b)
@@ -357,6 +357,9 @@ func (c *compiler) union(n *algebra.Node) *block {
 }
 
 var everyRow = text(strconv.FormatInt(math.MaxInt64, 10))
+
+// unmerged ends a subquery that keeps all its rows, but that no server merges into the query around it.
+func unmerged() []*frag { return []*frag{text(" LIMIT "), everyRow} }
 
 // sortBy gives a block an order. A nil one leaves it as it is.
 func (c *compiler) sortBy(b *block, order []expr.Order) {

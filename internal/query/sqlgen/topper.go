@@ -108,12 +108,22 @@ func (c *compiler) canSearchGroups(n *algebra.Node) bool {
 	oneAttribute := len(key) == len(n.Per)+1
 	switch c.Dialect.Correlates() {
 	case OneValue:
-		return oneAttribute && n.Limit.Value == value.OfInt(1)
+		return oneAttribute && (wantsOne(n) || sortsByKey(n))
 	case ManyValues:
 		return oneAttribute
 	case WholeRows:
 	}
 	return true
+}
+
+func wantsOne(n *algebra.Node) bool { return n.Limit.Value == value.OfInt(1) }
+
+// sortsByKey reports whether one attribute, which is then the rest of the key, orders each group of n.
+func sortsByKey(n *algebra.Node) bool {
+	within := n.Order[len(n.Per):]
+	by := within[0].By
+	// MySQL takes a date of zeros for NULL, which here means that a group has no cutoff.
+	return len(within) == 1 && by.Op == expr.OpColumn && by.Type.Kind != value.Day && by.Type.Kind != value.DateTime
 }
 
 // restrictedTable returns the table of a query that only restricts one, and the terms of its conditions. Otherwise it is nil.
@@ -142,28 +152,63 @@ func beginsIndex(t *model.Table, name string) bool {
 // searchEachParent takes the first rows of each group from a subquery of its own.
 func (c *compiler) searchEachParent(n, parents *algebra.Node, on []*expr.Expr) *block {
 	b := c.query(parents)
-	first := c.query(n.Left)
-	first.where = append(c.matches(on, first.columns, b.columns), first.where...)
-	c.sortBy(first, n.Order[len(n.Per):])
-	c.limit(first, n)
-
-	if c.Dialect.Correlates() == WholeRows {
-		rows := c.wrap(first)
+	group := c.query(n.Left)
+	group.where = append(c.matches(on, group.columns, b.columns), group.where...)
+	c.sortBy(group, n.Order[len(n.Per):])
+	switch form := c.Dialect.Correlates(); {
+	case form == WholeRows:
+		c.limit(group, n)
+		rows := c.wrap(group)
 		b.from = append(b.from, sequence(text(" CROSS JOIN LATERAL "), rows.from[0]))
 		b.columns = rows.columns
-	} else {
-		rows := c.table(baseOf(n))
-		last := n.Heading.Key()[len(n.Per)].Name
-		first.selected = []*frag{first.columns[last].get()}
-		among := "{0} IN {1}"
-		if c.Dialect.Correlates() == OneValue {
-			among = "{0} = {1}"
-		}
-		found := append(c.matches(on, rows.columns, b.columns), fill(among, rows.columns[last].get(), first.subquery()))
-		// SQLite keeps the order of the tables in a CROSS JOIN.
-		b.from = append(b.from, sequence(text(" CROSS JOIN "), rows.from[0], text(" ON "), connect(found, "AND")))
-		b.columns = rows.columns
+	case form == ManyValues:
+		c.joinFirst(b, group, n, on, "{0} IN {1}")
+	case wantsOne(n):
+		c.joinFirst(b, group, n, on, "{0} = {1}")
+	default:
+		b = c.joinUpToCutoff(b, group, n, on)
 	}
 	c.sortBy(b, n.Order)
 	return b
+}
+
+// lastOfKey is the attribute that tells the rows of a group apart, where one does.
+func lastOfKey(n *algebra.Node) string { return n.Heading.Key()[len(n.Per)].Name }
+
+// joinFirst joins each parent in b with the rows whose key is among the first of its group.
+func (c *compiler) joinFirst(b, group *block, n *algebra.Node, on []*expr.Expr, among string) {
+	group.selected = []*frag{group.columns[lastOfKey(n)].get()}
+	c.limit(group, n)
+	rows := c.table(baseOf(n))
+	c.joinChildren(b, rows, on, fill(among, rows.columns[lastOfKey(n)].get(), group.subquery()))
+}
+
+// joinUpToCutoff finds for each parent the first key that is not wanted, and joins the rows before it.
+// That reads each group, but sorts none.
+func (c *compiler) joinUpToCutoff(parents, group *block, n *algebra.Node, on []*expr.Expr) *block {
+	const name = "~cutoff"
+	group.selected = []*frag{group.columns[lastOfKey(n)].get()}
+	c.limit(group, &algebra.Node{Limit: expr.Int(1), Offset: n.Limit})
+	parents.columns = parents.columns.with(scope{name: {frag: group.subquery(), size: 1}})
+	parents.tail = unmerged() // so that the search runs once for each parent
+	b := c.wrap(parents)
+
+	rows := c.query(n.Left)
+	key, cutoff := rows.columns[lastOfKey(n)].get(), b.columns[name].get()
+	before := "({1} IS NULL OR {0} < {1})"
+	if n.Order[len(n.Per)].Desc {
+		before = "({1} IS NULL OR {0} > {1})"
+	}
+	c.joinChildren(b, rows, on, fill(before, key, cutoff))
+	return b
+}
+
+// joinChildren turns a block of parents into one of those of their rows that are wanted.
+func (c *compiler) joinChildren(b, rows *block, on []*expr.Expr, wanted *frag) {
+	// SQLite keeps the order of the tables in a CROSS JOIN.
+	matched := append(c.matches(on, rows.columns, b.columns), wanted)
+	b.from = append(b.from, sequence(text(" CROSS JOIN "), rows.from[0], text(" ON "), connect(matched, "AND")))
+	b.from = append(b.from, rows.from[1:]...)
+	b.columns, b.where = rows.columns, append(b.where, rows.where...)
+	b.outerJoin = b.outerJoin || rows.outerJoin
 }

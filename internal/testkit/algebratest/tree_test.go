@@ -138,6 +138,9 @@ func exclude(a *tree, c condition) *tree {
 func (g *generator) operator(a *tree, depth int) *tree {
 	switch n := g.below(112); {
 	case n >= 106 && g.windows:
+		if children := filter(g.tables, func(t *tree) bool { return len(t.heading.key()) > 1 }); len(children) > 0 && g.chance(25) {
+			a = pick(g.dice, children) // a table itself may be searched by its key
+		}
 		t := restrict(a, g.top(a.relation, true))
 		t.operator = "Top per"
 		return t
