@@ -118,7 +118,7 @@ func (p *planner) compareColumns() {
 			}
 		}
 		t.rekeyed = !slices.Equal(t.newNames(t.stored.Key), t.want.KeyColumns())
-		t.recommented = !p.sameText(t.stored.Comment, t.want.Comment)
+		t.relabelled = !p.sameText(t.stored.Comment, t.want.Comment)
 		if p.backend.traits().ordersColumns {
 			findMoves(t)
 		}
@@ -140,7 +140,7 @@ func (p *planner) compareColumn(c *column) {
 	// Types that are stored alike may still differ in what they hold, which only the origin's mark tells. A UUID is any 16 bytes.
 	otherKind := stored.Type.Kind != a.Type.Kind && stored.Type.Kind != value.UUID && a.Type.Kind != value.UUID
 	c.retyped = !p.holds(c) || !p.backend.sameType(c) || a.Origin == a && (otherKind || stored.Type.Store != a.Type.Store)
-	c.recommented = !sameMark || !p.sameText(stored.Comment, comment)
+	c.relabelled = !sameMark || !p.sameText(stored.Comment, comment)
 	c.redefaulted = !p.sameDefault(stored, a)
 	c.renumbered = stored.AutoIncrement != a.AutoIncrement && (p.backend.traits().numbersAnyKey || stored.AutoIncrement || len(a.Table.Key()) == 1 && a.Key)
 	// A codec chooses how it is stored, and only its Python code knows.

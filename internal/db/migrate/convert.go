@@ -134,10 +134,11 @@ func exactMisfit(x string, to model.Type) string {
 }
 
 func outOfRange(x string, to model.Type) string {
-	switch least, greatest := to.IntRange(); {
-	case to.Kind == value.Bool:
+	if to.Kind == value.Bool {
 		return x + " NOT BETWEEN 0 AND 1"
-	case to.Kind == value.Int:
+	}
+	if to.Kind == value.Int {
+		least, greatest := to.IntRange()
 		return fmt.Sprintf("%s NOT BETWEEN %d AND %d", x, least, greatest)
 	}
 	var bound string

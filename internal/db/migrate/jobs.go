@@ -60,7 +60,7 @@ func (p *planner) jobsOf(of *table) *table {
 	t := &table{want: want, name: name, stored: stored, isJobs: true}
 	if of.renamed() && stored.Comment != "" {
 		want.Comment = "Job queue for " + p.quoted(of.name)
-		t.recommented = want.Comment != stored.Comment
+		t.relabelled = want.Comment != stored.Comment
 	}
 	if other := p.stored[fold(name)]; other != nil && other != stored {
 		p.faults.Errorf(want.Pos, "%s: cannot rename %s, since %s exists too; drop the one that is not needed", of.title(), stored, other)
@@ -92,7 +92,7 @@ func (p *planner) jobColumn(t *table, of *column) *column {
 	}
 	if c.stored != nil {
 		c.retyped = of.retyped
-		c.recommented, c.redefaulted = c.retyped, c.stored.Default.Kind == catalog.LiteralDefault
+		c.relabelled, c.redefaulted = c.retyped, c.stored.Default.Kind == catalog.LiteralDefault
 	}
 	if c.stored == nil || c.stored.Nullable {
 		c.fill = of.fill

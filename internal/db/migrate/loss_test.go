@@ -87,7 +87,7 @@ func TestAValueIsKeptOrRefused(t *testing.T) {
 			was[name], want[name] = append(was[name], fmt.Sprint(id, "|", from)), append(want[name], fmt.Sprint(id, "|", to))
 		}
 	}
-	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+	eachWay(t, func(t *testing.T, e dbtest.Engine, run way) {
 		p := declared(t, e, lab(old...), was)
 		var words []string
 		for _, table := range p.pipeline.Tables() {
@@ -115,7 +115,7 @@ func TestAValueIsKeptOrRefused(t *testing.T) {
 		for _, table := range p.pipeline.Tables() {
 			p.exec("DELETE FROM {" + table.StoredName() + "} WHERE id >= 100")
 		}
-		p.migrate(online, lab(changed...))
+		p.migrate(run, lab(changed...))
 		p.wantLike(lab(changed...), want)
 	})
 }

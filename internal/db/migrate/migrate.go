@@ -94,7 +94,7 @@ func Run(ctx context.Context, url string, r Request, o Options) (*Plan, error) {
 		}
 		return plan.apply(ctx, tx, o)
 	})
-	if plan == nil && errors.Is(err, engine.ErrRetryable) {
+	if plan == nil && waitedTooLong(pool, err) {
 		err = fmt.Errorf("%w\n%s\nnothing was changed", err, inUse)
 	}
 	return plan, err
@@ -143,13 +143,18 @@ func (plan *Plan) apply(ctx context.Context, tx *engine.DB, o Options) error {
 
 const inUse = "a table stayed in use for longer than --lock-wait"
 
+// waitedTooLong tells a lock that the server has given up on from a lost connection, which may be retried too.
+func waitedTooLong(db *engine.DB, err error) bool {
+	return err != nil && (errors.Is(db.Dialect().Classify(err, "").Kind, engine.ErrRetryable) || isTimeout(err))
+}
+
 // explain says what state a failed step has left.
 func explain(db *engine.DB, step Step, err error) error {
 	state := "nothing was changed"
 	if db.Dialect().Traits().DDLCommits {
 		state = "the steps before it are done; run the same command again to finish"
 	}
-	if errors.Is(err, engine.ErrRetryable) || isTimeout(err) {
+	if waitedTooLong(db, err) {
 		state = inUse + "\n" + state
 	}
 	return fmt.Errorf("%s: %w%s\n%s", step.Title, err, detail(err), state)

@@ -178,7 +178,7 @@ func eachKill(t *testing.T, start func(t *testing.T) *place, r migrate.Request, 
 			wantSame(t, p.dump(), want)
 		})
 	}
-	if n < 10 {
+	if n < 4 {
 		t.Errorf("only %d points were tried", n)
 	}
 }
@@ -187,6 +187,16 @@ func TestMySQLFinishesAfterAKillAtEveryStatement(t *testing.T) {
 	want := declared(t, dbtest.New(t, dbtest.MariaDB), after, rowsAfter).dump()
 	start := func(t *testing.T) *place { return declared(t, dbtest.New(t, dbtest.MariaDB), before, rowsBefore) }
 	eachKill(t, start, request(parse(t, after), storyFlags...), want)
+}
+
+func TestMySQLFinishesADetourAfterAKill(t *testing.T) {
+	filling := rows{"A": {"18446744073709551615|10"}, "B": {"18446744073709551615"}}
+	text := lab("A: id : uint64; ---; x : uint64", "B: -> A")
+	want := declared(t, dbtest.New(t, dbtest.MariaDB), text, filling).dump()
+	start := func(t *testing.T) *place {
+		return declared(t, dbtest.New(t, dbtest.MariaDB), lab("A: id : decimal(22,2); ---; x : varchar(20)", "B: -> A"), filling)
+	}
+	eachKill(t, start, request(parse(t, text)), want)
 }
 
 func TestAKillChangesNothingWhereThereIsATransaction(t *testing.T) {

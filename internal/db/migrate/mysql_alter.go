@@ -36,7 +36,7 @@ func (m *mySQL) create(want *model.Table, _ bool) ([]string, error) {
 // prefills reports whether a column gets its values by an UPDATE ahead of alter.
 func (m *mySQL) prefills(c *column) bool {
 	bulky := c.want.Type.MaxBytes() > 0 || c.want.Type.Kind == value.JSON
-	return len(c.sources) > 0 || c.borrowsDefault() && bulky && !m.bulkyDefaults
+	return len(c.sources) > 0 || c.borrowsDefault() && bulky && !mysql.HasLargeDefaults(m.dialect.Server)
 }
 
 // keepStamps returns the assignments that keep an UPDATE from moving the columns that have ON UPDATE.
@@ -69,7 +69,12 @@ func (m *mySQL) fillHoles(statement string) []string {
 	for i := 0; i < len(parts); i += 2 {
 		parts[i] = m.text(parts[i])
 	}
-	return []string{"SET @djgen = " + m.concat(parts...), "PREPARE djgen FROM @djgen", "EXECUTE djgen", "DEALLOCATE PREPARE djgen"}
+	return runText(m.concat(parts...))
+}
+
+// runText runs the statement that an expression gives.
+func runText(expression string) []string {
+	return []string{"SET @djgen = " + expression, "PREPARE djgen FROM @djgen", "EXECUTE djgen", "DEALLOCATE PREPARE djgen"}
 }
 
 func (m *mySQL) dropLinks(t *catalog.StoredTable, links []*catalog.StoredForeignKey) []string {
@@ -95,13 +100,28 @@ func fillsLate(c *column) bool {
 	return err != nil || v != c.fill || from.Kind != c.want.Type.Kind
 }
 
-// goesByDecimal reports whether text becomes a uint64, whose upper half MariaDB reads only by way of a decimal.
-func goesByDecimal(c *column) bool {
-	return c.retyped && c.stored.Plain.Kind == value.String && c.want.Type.IsUint64()
+// detours reports whether a column becomes a uint64 by way of another type. An ALTER fails
+// for the upper half of its values: MariaDB's if they were text, and MySQL's if they were decimals.
+func (m *mySQL) detours(c *column) bool {
+	if !c.retyped || !c.want.Type.IsUint64() {
+		return false
+	}
+	const signedDigits = 18
+	from, server := c.stored.Plain, m.dialect.Server
+	return from.Kind == value.String && (server.MariaDB || server.Version == 0) || from.Kind == value.Dec && from.Size-from.Scale > signedDigits && !server.MariaDB
 }
 
-func asDecimal(a *model.Attribute) *model.Attribute {
-	return variant(a, func(v *model.Attribute) { v.Type, v.AutoIncrement = catalog.TypeNamed("decimal(20,0)"), false })
+// The types on the way to a uint64. The first drops any zeros after the point, so that the text of the
+// second is an integer's even to a run that finds it there. Each server skips the other's comment.
+const (
+	firstDetour  = "decimal(20,0)"
+	secondDetour = "/*M! decimal(20,0) */ /*!50700 varchar(20) */"
+)
+
+// detour spells a column with a type that it has on the way.
+func (m *mySQL) detour(c *column, typeName string) string {
+	a := variant(c.want, func(v *model.Attribute) { v.AutoIncrement, v.Nullable = false, v.Nullable || fillsLate(c) })
+	return strings.Replace(m.definition(c, a), mysql.ColumnType(a.Type), typeName, 1)
 }
 
 // unchecked runs statements without the checks of foreign keys.
@@ -122,6 +142,9 @@ func (m *mySQL) alter(t *table) (statements []string) {
 		} else { // the parent may be a row of contents that is yet to come
 			statements = append(statements, unchecked(m.fillNulls(c, c.stored.Name, m.keepStamps(t)...))...)
 		}
+	}
+	if detouring := filter(t.columns, m.detours); len(detouring) > 0 && !m.dialect.Server.MariaDB {
+		after = append(after, alterTable(t.stored.Quoted, each(detouring, func(c *column) string { return "MODIFY COLUMN " + m.detour(c, secondDetour) })))
 	}
 	if last := m.lastClauses(t); len(last) > 0 {
 		after = append(after, alterTable(t.stored.Quoted, last))
@@ -155,7 +178,7 @@ func (m *mySQL) clauses(t *table) (clauses []string) {
 		clauses = append(clauses, "ADD PRIMARY KEY "+m.list(t.want.KeyColumns()))
 	}
 	clauses = append(clauses, each(t.addIndexes, m.addIndex)...)
-	if t.recommented {
+	if t.relabelled {
 		clauses = append(clauses, "COMMENT = "+m.text(t.want.Comment))
 	}
 	return clauses
@@ -178,18 +201,19 @@ func (m *mySQL) columnClause(c *column, place string) string {
 	case fillsLate(c):
 		a = loose(a)
 	}
-	if goesByDecimal(c) {
-		a = asDecimal(a)
+	definition := m.definition(c, a)
+	if m.detours(c) {
+		definition = m.detour(c, firstDetour)
 	}
 	if c.stored != nil && !c.moved {
 		place = ""
 	}
-	return "CHANGE COLUMN " + m.quote(c.storedName()) + " " + m.definition(c, a) + place
+	return "CHANGE COLUMN " + m.quote(c.storedName()) + " " + definition + place
 }
 
 // lastClauses gives their final form to the columns that the main ALTER has left in another.
 func (m *mySQL) lastClauses(t *table) []string {
-	unfinished := filter(t.columns, func(c *column) bool { return fillsLate(c) || goesByDecimal(c) || c.borrowsDefault() && !m.prefills(c) })
+	unfinished := filter(t.columns, func(c *column) bool { return fillsLate(c) || m.detours(c) || c.borrowsDefault() && !m.prefills(c) })
 	return each(unfinished, func(c *column) string { return "MODIFY COLUMN " + m.definition(c, c.want) })
 }
 
@@ -216,10 +240,10 @@ func (m *mySQL) link(t *table) []string {
 	return slices.Concat(stores, guards, unchecked(alterTable(m.quoted(t.name), clauses)), guards)
 }
 
-// constraintName names a foreign key of a table so long that the server's own name for it would not fit.
+// constraintName names a foreign key where the server's own name for it would not fit, or for a lookup table on MySQL 5.7 might be taken.
 func (m *mySQL) constraintName(t *table, l *link) string {
 	const longestStem = 64 - len("_ibfk_999")
-	if len(t.name.Stored) <= longestStem {
+	if len(t.name.Stored) <= longestStem && !strings.HasPrefix(t.name.Stored, model.TierPrefixes[model.Lookup]) {
 		return ""
 	}
 	sum := crc32.ChecksumIEEE(fmt.Append(nil, t.name.Stored, l.parent, l.columns))
@@ -232,7 +256,7 @@ func (m *mySQL) rehearse(ctx context.Context) error {
 	fresh := filter(m.tables, func(t *table) bool { return t.stored == nil })
 	for _, t := range slices.Concat(m.altered, fresh) {
 		create, alters := m.rehearsal(t)
-		ready := append(m.session().settings, create)
+		ready := slices.Concat(m.session().settings, []string{create})
 		if len(alters) == 0 {
 			continue
 		}

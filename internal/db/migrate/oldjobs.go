@@ -82,7 +82,7 @@ func (p *planner) readOldJobs(ctx context.Context) error {
 			}
 			taken[newHash] = true
 		}
-		t.rekeyJobs = append(park, finish...)
+		t.rekeyJobs = slices.Concat(park, finish)
 		if stale > 0 {
 			p.faults.Warnf(t.want.Pos, "%s: %s in %s cannot be given the new key, so populate will not heed them", t.title(), count(stale, "job"), jobs)
 		}
@@ -103,7 +103,7 @@ func rekey(t *table, stored blob.Blob, hash string) (key blob.Blob, newHash stri
 		switch {
 		case t.drops(string(name)), c != nil && !c.want.Key:
 			continue
-		case c != nil && c.retyped && !(hasPlainText(storedType(c.stored)) && hasPlainText(c.want.Type)):
+		case c != nil && c.retyped && (!hasPlainText(storedType(c.stored)) || !hasPlainText(c.want.Type)):
 			return nil, "", false
 		case c != nil:
 			entry.Key = blob.String(c.want.Name)

@@ -160,7 +160,7 @@ func (g *postgreSQL) alter(t *table) (statements []string) {
 	if len(clauses) > 0 {
 		statements = append(statements, alterTable(t.stored.Quoted, clauses))
 	}
-	if t.recommented {
+	if t.relabelled {
 		after = append(after, "COMMENT ON TABLE "+t.stored.Quoted+" IS "+g.text(t.want.Comment))
 	}
 	return append(statements, after...)
@@ -264,7 +264,7 @@ func (g *postgreSQL) finishColumn(c *column) (statements []string) {
 	if a.Origin == a {
 		comment = a.ColumnComment()
 	}
-	if c.recommented || c.stored == nil && comment != "" {
+	if c.relabelled || c.stored == nil && comment != "" {
 		statements = append(statements, "COMMENT ON COLUMN "+t.stored.Quoted+"."+g.quote(a.Name)+" IS "+g.text(comment))
 	}
 	return statements

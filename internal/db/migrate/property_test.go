@@ -94,7 +94,7 @@ func (s *sketch) populate(w world) {
 		for range 6 {
 			r := record{}
 			for _, l := range t.links {
-				if parents := w[l.parent].records; len(parents) > 0 && !(l.nullable && s.oneIn(3)) {
+				if parents := w[l.parent].records; len(parents) > 0 && (!l.nullable || !s.oneIn(3)) {
 					parent := pick(s, parents)
 					for _, a := range l.parent.key() {
 						r[l.inherited(a)] = parent[a]

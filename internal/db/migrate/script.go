@@ -61,7 +61,7 @@ func (plan *Plan) framed(ownTransaction bool) []Step {
 		begin, commit = []string{s.begin}, []string{s.commit}
 	}
 	steps := append([]Step{{"begin", slices.Concat(s.before, begin, s.settings)}}, plan.Steps...)
-	if end := append(commit, s.after...); len(end) > 0 {
+	if end := slices.Concat(commit, s.after); len(end) > 0 {
 		steps = append(steps, Step{"end", end})
 	}
 	return steps

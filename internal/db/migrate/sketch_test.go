@@ -228,7 +228,7 @@ func (s *sketch) edit() {
 	case 5, 6:
 		t.attributes = slices.Insert(t.attributes, s.IntN(len(t.attributes)+1), s.newAttribute(s.oneIn(2)))
 	case 7:
-		if a != t.attributes[0] && !(a.key && len(t.key()) == 1) {
+		if a != t.attributes[0] && (!a.key || len(t.key()) > 1) {
 			t.attributes = slices.DeleteFunc(t.attributes, func(other *attribute) bool { return other == a })
 		}
 	case 8:

@@ -75,7 +75,7 @@ func (p *planner) describe(t *table) (changes []string) {
 			say(c.renullified() && a.Nullable, "make %s nullable", a.Name)
 			say(c.renullified() && !a.Nullable, "make %s required", a.Name)
 			say(c.redefaulted, "change the default of %s", a.Name)
-			say(c.recommented && !c.retyped, "change the comment of %s", a.Name)
+			say(c.relabelled && !c.retyped, "change the comment of %s", a.Name)
 			say(c.renumbered, "change the auto_increment of %s", a.Name)
 			say(c.moved, "move %s", a.Name)
 		}
@@ -85,7 +85,7 @@ func (p *planner) describe(t *table) (changes []string) {
 		}
 	}
 	say(t.rekeyed, "make the key %s", listed(t.want.KeyColumns()))
-	say(t.recommented, "change the comment")
+	say(t.relabelled, "change the comment")
 	for _, fk := range t.dropLinks {
 		stays := slices.ContainsFunc(t.links, func(l *link) bool { return l.stored == fk })
 		say(!stays, "drop the foreign key %s -> %s", listed(fk.Columns), fk.Parent)

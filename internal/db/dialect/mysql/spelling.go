@@ -16,3 +16,6 @@ func ColumnType(t model.Type) string { return columnType(t) }
 
 // Literal writes a value that is not NULL.
 func Literal(v value.Value) string { return literal(v) }
+
+// HasLargeDefaults reports whether the server is known to let text, a blob or JSON have a default.
+func HasLargeDefaults(s Server) bool { return s.Version != 0 && s.has(largeDefault) }
