@@ -17,7 +17,7 @@ func KeyLink[C, P any](_ Source[C], parents Source[P]) Link[C, P] {
 }
 
 // Via is an expression on the parent, as one on the child: Via(trial.To.Subject, subject.Species). It never drops
-// or repeats a row, and a query joins each link once. It refuses a link along which a row may have no parent: see [NullVia].
+// or repeats a row, and its uses share one join. It refuses a link along which a row may have no parent: see [NullVia].
 func Via[C, P, V, S any](link Link[C, P], e Expr[P, V, S]) Expr[C, V, S] {
 	return Expr[C, V, S](typed.Via(typed.OpVia, typed.Ref(link), typed.Ref(e)))
 }

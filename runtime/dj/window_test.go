@@ -3,6 +3,7 @@ package dj_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/djgen/djgen/internal/db/engine"
@@ -167,8 +168,9 @@ func TestWindowsAreRefusedWhereTheyHaveNoMeaning(t *testing.T) {
 		`Trial.proj(n="avg(rt) over (order by x")`:                          "never closed",
 		`Trial.proj(n="avg(rt) over w")`:                                    `expected "("`,
 		`Trial & Top(1, per=['subject'])`:                                   `1:22: unknown attribute "subject"`,
+		`Trial.proj(n="` + strings.Repeat("lag(x) over () + ", 101) + `1")`: "limit of 100 window functions",
 		`Trial & Top(1, per=3)`:                                             "an attribute in quotes",
-		`U('score').aggr(Trial.proj('score', n='lag(score) over ()'), 'n')`: "n",
+		`U('score').aggr(Trial.proj('score', n='lag(score) over ()'), 'n')`: "n has many values in a group",
 	} {
 		_, err := dj.Parse(text, nil, colony.Schema, behavior.Schema)
 		expectError(t, err, dj.ErrInvalidQuery, words)

@@ -16,6 +16,9 @@ func FrameOn(q *Node, per []*expr.Expr, order []expr.Order) expr.Frame {
 	return expr.Frame{Per: per, Order: order, Key: KeyOrder(q, false)}
 }
 
+// mostWindows is below the 127 that MySQL takes in one SELECT.
+const mostWindows = 100
+
 // windows gathers the window functions of some expressions on q.
 type windows struct {
 	q     *Node
@@ -32,6 +35,9 @@ func (w *windows) extract(e *expr.Expr) *expr.Expr {
 			return nil
 		}
 		i := slices.IndexFunc(w.items, func(item Item) bool { return item.Expr == part })
+		if i < 0 && len(w.items) == mostWindows {
+			return expr.Errorf("%w: it has more than the limit of %d window functions", expr.ErrTooLarge, mostWindows)
+		}
 		if i < 0 {
 			i = len(w.items)
 			w.items = append(w.items, Item{Kind: Compute, Name: "~window" + strconv.Itoa(i), Expr: part})

@@ -39,7 +39,8 @@ func (s *Statement) Args(values Values) ([]any, error) {
 	args := make([]any, len(s.params))
 	for i, p := range s.params {
 		var err error
-		if args[i], err = p.argument(s.target.Dialect, values); err != nil {
+		args[i], err = p.argument(s.target.Dialect, values)
+		if err != nil {
 			if p.name != "" {
 				err = fmt.Errorf("%s: %w", p.name, err)
 			}
@@ -107,12 +108,14 @@ func (c *compiler) choose(b *block, columns algebra.Heading, template func(model
 	}
 }
 
+// statement builds and writes a statement. If that has too many parameters, it tries again with each list as one.
 func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) (*Statement, error) {
 	for _, packLists := range []bool{false, true} {
 		c := &compiler{Target: t, packLists: packLists}
 		root := build(c)
 		w := writer{dialect: t.Dialect, err: c.err, numbered: t.Dialect.Placeholder(1) != t.Dialect.Placeholder(2)}
-		if w.write(root); w.err == nil {
+		w.write(root)
+		if w.err == nil {
 			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, target: t, params: w.params}, nil
 		}
 		if !errors.Is(w.err, errTooManyParams) {
@@ -122,6 +125,7 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 	return nil, fmt.Errorf("%w (%d)", errTooManyParams, t.Dialect.MaxParams())
 }
 
+// writer turns the finished tree of fragments into text, and numbers its parameters in the order that they stand there.
 type writer struct {
 	survey
 	dialect  Dialect
@@ -155,7 +159,8 @@ func (w *writer) number(p *param) int {
 	if n, seen := w.numbers[p]; seen {
 		return n
 	}
-	if w.params = append(w.params, p); len(w.params) > w.dialect.MaxParams() {
+	w.params = append(w.params, p)
+	if len(w.params) > w.dialect.MaxParams() {
 		w.err = errTooManyParams
 	}
 	if w.numbered {
