@@ -343,3 +343,10 @@ func TestMySQLKeepsStampsAndZeroDates(t *testing.T) {
 	p.migrate(online, lab("A: id : int16; ---; x : int8; day : date"), "fill A.x=3")
 	p.wantLines(3, "SELECT x, CAST(day AS CHAR), CAST(_stamp AS CHAR) FROM {a}", "3|0000-00-00|2020-01-01 00:00:00")
 }
+
+func TestMySQLTextWithABinaryCollationIsNoJSON(t *testing.T) {
+	p := declared(t, dbtest.New(t, dbtest.MariaDB), lab("A: id : int8; ---; x : longtext"), rows{"A": {"1|{"}})
+	p.exec("ALTER TABLE {a} MODIFY x longtext COLLATE utf8mb4_bin NOT NULL")
+	p.migrate(online, lab("A: id : int8; ---; x : text"))
+	p.wantLines(1, "SELECT collation(x) FROM {a}", "utf8mb4_bin")
+}

@@ -391,3 +391,11 @@ func TestANewAttributeTakesTheTime(t *testing.T) {
 		p.wantLines(1, "SELECT id FROM {a} WHERE at > '2025-01-01' AND since < '2020-01-02' AND due < '2021-01-02'", "1")
 	})
 }
+
+func TestAnEmptyDatabaseTakesTheSameCommand(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		p := open(t, e, nil)
+		p.migrate(online, after, storyFlags...)
+		p.wantLike(after, nil)
+	})
+}

@@ -99,14 +99,27 @@ func (m *mySQL) readDetails(ctx context.Context, database string) error {
 	if err != nil || !m.dialect.Server.MariaDB {
 		return err
 	}
-	// The catalog package tells json by its collation, which the whole table may have.
-	const json = "SELECT table_name, constraint_name FROM information_schema.check_constraints WHERE constraint_schema = ? AND " + isJSONCheck
-	return m.live.ReadText(ctx, json, args, 2, func(row []string) {
-		if c := m.storedColumn(database, row[0], strings.ToLower(row[1])); c != nil && c.Type.Kind != value.JSON {
-			c.Plain = catalog.TypeNamed("json")
+	return m.readJSON(ctx, database)
+}
+
+// readJSON tells MariaDB's json from its longtext by the CHECK. The catalog package goes by a collation, which either may have.
+func (m *mySQL) readJSON(ctx context.Context, database string) error {
+	const query = "SELECT table_name, constraint_name FROM information_schema.check_constraints WHERE constraint_schema = ? AND " + isJSONCheck
+	checked := map[*catalog.StoredColumn]bool{}
+	err := m.live.ReadText(ctx, query, []any{database}, 2, func(row []string) { checked[m.storedColumn(database, row[0], strings.ToLower(row[1]))] = true })
+	for name, t := range m.stored {
+		for _, c := range t.Columns {
+			if name.Database != strings.ToLower(database) || c.Native != "longtext" || c.Mark != "" {
+				continue
+			}
+			c.Plain = catalog.TypeNamed("longtext")
+			if checked[c] {
+				c.Plain = catalog.TypeNamed("json")
+			}
 			c.Type = c.Plain
 		}
-	})
+	}
+	return err
 }
 
 const isJSONCheck = "check_clause LIKE 'json_valid(%'"

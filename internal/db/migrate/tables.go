@@ -74,7 +74,7 @@ func (p *planner) matchOldName(t *table) {
 		p.faults.Errorf(t.want.Pos, "%s: it could be %s or %s; drop the one that is not needed", t.title(), found[0], found[1])
 	case len(found) == 1:
 		p.adopt(t, found[0])
-	case flagged:
+	case flagged && len(p.stored) > 0: // an empty database may be given the same command as the others
 		p.faults.Errorf(t.want.Pos, "%s: there is no table %s to rename", t.title(), old)
 	}
 }
