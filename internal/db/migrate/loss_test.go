@@ -46,6 +46,7 @@ var conversions = []struct{ from, to, kept, refused string }{
 	{"varchar(9)", "enum('2', '1', 'é')", "1|2|é", "3|É|e|1 |"},
 	{"enum('a', 'b', 'c')", "enum('c', 'a', 'B')", "a|c", "b"},
 	{"enum('2', '1')", "enum('1', '2', '3')", "1|2", ""},
+	{"char(6)", "enum('a', 'b')", "a", "c"},
 	{"enum('2', 'long')", "char(2)", "2", "long"},
 	{"enum('2', '1')", "int8", "", "1|2"},
 	{"int8", "enum('2', '1')", "", "1"},

@@ -399,3 +399,12 @@ func TestAnEmptyDatabaseTakesTheSameCommand(t *testing.T) {
 		p.wantLike(after, nil)
 	})
 }
+
+func TestPostgresDefaultKeepsItsClock(t *testing.T) {
+	p := declared(t, dbtest.New(t, dbtest.Postgres), lab("A: id : int8; ---; old = CURRENT_TIMESTAMP : datetime"), nil)
+	o := p.options()
+	o.Engine.ServerTimeZone = true
+	_, err := migrate.Run(t.Context(), p.URL, request(parse(t, lab("A: id : int8; ---; old = CURRENT_TIMESTAMP : datetime(3); new = CURRENT_TIMESTAMP : datetime"))), o)
+	must(t, err)
+	p.wantLines(1, "SELECT column_name FROM information_schema.columns WHERE column_default LIKE '%UTC%' AND table_schema = '"+p.Prefix+"lab'", "old")
+}

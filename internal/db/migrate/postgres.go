@@ -21,6 +21,8 @@ import (
 // postgreSQL is the backend of PostgreSQL.
 type postgreSQL struct {
 	*planner
+	dialect postgres.Dialect
+
 	enums      map[*catalog.StoredColumn]string // the quoted type of each column that is an enum
 	collations map[*catalog.StoredColumn]string // quoted, where it is not the type's
 
@@ -29,7 +31,10 @@ type postgreSQL struct {
 }
 
 func newPostgres(p *planner) *postgreSQL {
-	return &postgreSQL{planner: p, enums: map[*catalog.StoredColumn]string{}, collations: map[*catalog.StoredColumn]string{}, created: map[string]bool{}}
+	return &postgreSQL{
+		planner: p, dialect: p.db.Dialect().(postgres.Dialect),
+		enums: map[*catalog.StoredColumn]string{}, collations: map[*catalog.StoredColumn]string{}, created: map[string]bool{},
+	}
 }
 
 func (*postgreSQL) traits() traits                 { return traits{followsRenames: true, numbersAnyKey: true} }
@@ -106,7 +111,7 @@ func (g *postgreSQL) typeOf(a *model.Attribute) (name, create string) {
 
 func (g *postgreSQL) assume(c *catalog.StoredColumn, a *model.Attribute) {
 	name, create := g.typeOf(a)
-	c.Native, c.Checked = name, postgres.Check("c", a.Type) != ""
+	c.Native, c.Checked, c.DefaultInUTC = name, postgres.Check("c", a.Type) != "", !g.dialect.ServerZone
 	if create != "" {
 		g.enums[c] = name
 	}

@@ -79,7 +79,7 @@ func (g *postgreSQL) takeIndexName(database, name string) bool {
 }
 
 func (g *postgreSQL) create(t *model.Table, mayExist bool) (statements []string, err error) {
-	steps, err := postgres.Dialect{}.CreateTable(g.db, t)
+	steps, err := g.dialect.CreateTable(g.db, t)
 	database := g.db.DatabaseOf(t)
 	for _, step := range steps {
 		switch {
@@ -108,7 +108,7 @@ func ifMissing(statement string, mayExist bool) string {
 
 func (g *postgreSQL) definition(a *model.Attribute) string {
 	name, _ := g.typeOf(a)
-	return postgres.Column(a, name)
+	return postgres.Column(g.dialect, a, name)
 }
 
 func prefills(c *column) bool { return len(c.sources) > 0 }
@@ -254,7 +254,11 @@ func (g *postgreSQL) finishColumn(c *column) (statements []string) {
 		statements = append(statements, g.onSequence(t, a.Name, "ALTER SEQUENCE %s AS "+sequenceType(a.Type)))
 	case !redefaulted && !lacksDefault:
 	case a.DefaultNow:
-		statements = append(statements, alter+" SET DEFAULT "+postgres.Dialect{}.Now(a.Type))
+		clock := g.dialect
+		if c.stored != nil && c.stored.Default.Kind == catalog.NowDefault { // it goes on by the clock that it had
+			clock.ServerZone = !c.stored.DefaultInUTC
+		}
+		statements = append(statements, alter+" SET DEFAULT "+clock.Now(a.Type))
 	case !a.Default.IsNull():
 		statements = append(statements, alter+" SET DEFAULT "+postgres.Literal(a.Default))
 	case redefaulted:

@@ -33,7 +33,7 @@ func (*postgreSQL) literal(v value.Value, t model.Type) string {
 func (*postgreSQL) convert(x string, from, to model.Type) string {
 	const double = "double precision"
 	switch {
-	case from.IsEnum(), to.Kind == value.String && from.Kind == value.Int:
+	case from.IsEnum(), to.IsEnum(), to.Kind == value.String && from.Kind == value.Int:
 		return cast(x, "text")
 	case from.Kind == to.Kind && from.Bits == to.Bits:
 		return x

@@ -9,7 +9,7 @@ import (
 // They are no methods, so that a program which does not call them does not link them.
 
 // Column returns the definition of a column whose type is typeName.
-func Column(a *model.Attribute, typeName string) string { return Dialect{}.column(a, typeName) }
+func Column(d Dialect, a *model.Attribute, typeName string) string { return d.column(a, typeName) }
 
 // ColumnType returns the type of a column whose attribute was first defined in a schema.
 // For an enum with a type of its own, it also returns the statement that creates the type.
