@@ -81,7 +81,7 @@ func (d *database) offline(name string) (*engine.DB, error) {
 	if !ok {
 		return nil, wrongCallf("unknown dialect: want mysql, mariadb, postgres or sqlite")
 	}
-	return engine.Offline(chosen, options), nil
+	return dialect.Offline(chosen, options), nil
 }
 
 // withDifference explains a failed statement where the cause is a database that differs from the definitions.

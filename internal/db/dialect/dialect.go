@@ -35,6 +35,17 @@ func Named(name string) (engine.Dialect, bool) {
 	return b.dialect, ok
 }
 
+// Offline returns a handle that writes the SQL which one opened with the same options would run.
+func Offline(d engine.Dialect, o engine.Options) *engine.DB {
+	switch d.(type) {
+	case mysql.Dialect:
+		d = mysql.Dialect{ServerZone: o.ServerTimeZone}
+	case postgres.Dialect:
+		d = postgres.Dialect{ServerZone: o.ServerTimeZone}
+	}
+	return engine.Offline(d, o)
+}
+
 // Open opens the URL of any engine.
 func Open(ctx context.Context, url string, o engine.Options) (*engine.DB, error) {
 	scheme, _, _ := strings.Cut(url, ":")
