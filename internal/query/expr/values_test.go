@@ -237,6 +237,7 @@ func (f *sampleFile) run(t *testing.T, e dbtest.Engine) {
 	definition, rows := f.table()
 	db := create(t, e, definition, rows)
 	literals, params, values := f.bindings()
+	onMariaDB := e.Name == dbtest.MariaDB && e.MySQLVersion(t) == 0 // whose own reading the samples record
 	for _, s := range f.samples {
 		try := func(form, prefix string, params algebra.Params) {
 			q, err := f.compute(algebra.Table(db.table), f.spell(s.text, prefix), params)
@@ -251,7 +252,7 @@ func (f *sampleFile) run(t *testing.T, e dbtest.Engine) {
 			try("literals", ":", literals)
 			try("parameters", ":", params)
 		}
-		if e.Name == dbtest.MariaDB {
+		if onMariaDB {
 			if got, agrees := s.native(t, db, f.spell(s.text, "")); agrees == s.unlike && !strings.Contains(s.text, "«json") {
 				t.Errorf("%s: %s => %s: MariaDB itself gives %s", s.place, s.text, s.want, got)
 			}

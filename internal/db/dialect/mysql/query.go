@@ -207,8 +207,10 @@ func jsonPath(t model.Type, path string) string {
 }
 
 // Param types what the driver sends as a string. A decimal would otherwise be compared as a float.
-func (Dialect) Param(t model.Type) string {
+func (d Dialect) Param(t model.Type) string {
 	switch t.Kind {
+	case value.Bool, value.Int, value.Float, value.String:
+		return d.plainParam(t)
 	case value.Dec:
 		return fmt.Sprintf("CAST({0} AS DECIMAL(65,%d))", t.Scale)
 	case value.Day:
@@ -222,6 +224,22 @@ func (Dialect) Param(t model.Type) string {
 	default:
 		return sqlgen.Same
 	}
+}
+
+// plainParam types what MariaDB takes as it is sent. MySQL gives a parameter the type of whatever stands
+// beside it, or else a float, and converts the value to that. Before version 8 it forgets that one is unsigned.
+func (d Dialect) plainParam(t model.Type) string {
+	switch {
+	case d.Server.mayBeMariaDB():
+		return sqlgen.Same
+	case t.Kind == value.String:
+		return "CONCAT({0})" // unlike a CAST, it yields to the collation of a column
+	case t.Kind == value.Float:
+		return "(" + toDouble + ")"
+	case t.IsUint64():
+		return "CAST({0} AS UNSIGNED)"
+	}
+	return "CAST({0} AS SIGNED)"
 }
 
 // Crowded leaves a constant as it is.
