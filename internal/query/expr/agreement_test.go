@@ -80,6 +80,9 @@ func TestEnginesAgreeOnRandomExpressions(t *testing.T) {
 			if err != nil && strings.Contains(err.Error(), "is not a member of") {
 				continue // the same, in a parameter
 			}
+			if e.TooOldFor(err) {
+				continue
+			}
 			if ran++; err != nil {
 				t.Errorf("%s: %v", text, err)
 				continue

@@ -84,8 +84,9 @@ func parsed(s *Expr, t model.Type) *Expr {
 	}
 	s = node("trim", model.Text, s)
 	// The semicolon is there because MySQL's $ also matches before a last line break.
-	// The pattern is ours and has no bare dot, so it skips Regexp, whose parser a plain program would link.
-	valid := node(OpRegexp, model.Bool, concat(s, String(";")), String("^"+spellings[kind]+";$"))
+	// The pattern means the same in every syntax, so it skips Regexp, whose parser a plain program would link.
+	pattern := "^" + spellings[kind] + ";$"
+	valid := searching(concat(s, String(";")), String(pattern), pattern)
 	return Guard(valid, finish(node(OpCast, model.Widest(kind), s)))
 }
 

@@ -30,7 +30,9 @@ func ClosePattern(pattern string) string {
 }
 
 // Regexp searches e for a regular expression, in the syntax that Go and the servers share.
+// The result's Name is the pattern as POSIX spells it, if it can.
 func Regexp(e, pattern *Expr) *Expr {
+	var posix string
 	if pattern.Value.Kind() == value.String {
 		parsed, err := syntax.Parse(pattern.Value.Raw(), syntax.Perl)
 		if err != nil {
@@ -39,11 +41,20 @@ func Regexp(e, pattern *Expr) *Expr {
 		if uses(parsed, syntax.OpWordBoundary, syntax.OpNoWordBoundary) {
 			return Errorf(`REGEXP: \b and \B differ between engines; write (^|\W) or (\W|$)`)
 		}
+		posix = spellPOSIX(parsed)
 		if uses(parsed, syntax.OpAnyCharNotNL) && !uses(parsed, syntax.OpAnyChar) {
 			pattern = String(spellDots(pattern.Value.Raw()))
 		}
 	}
-	return node(OpRegexp, model.Bool, Text(e), stringArg("REGEXP", pattern))
+	return searching(Text(e), stringArg("REGEXP", pattern), posix)
+}
+
+func searching(text, pattern *Expr, posix string) *Expr {
+	e := node(OpRegexp, model.Bool, text, pattern)
+	if e.Op == OpRegexp {
+		e.Name = posix
+	}
+	return e
 }
 
 func uses(re *syntax.Regexp, ops ...syntax.Op) bool {

@@ -53,6 +53,8 @@ type Dialect interface {
 	JoinsToExclude() bool
 	// Rows is the right side of an IN, from a list of rows in parentheses.
 	Rows(width int) string
+	// Listed has the templates for the two sides of an IN, whose list has values of a type.
+	Listed(t model.Type) (subject, constant string)
 	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.
 	MixedRow() string
 	// RowsConvertText says that such an IN converts its strings to the character set of their column.
@@ -71,9 +73,10 @@ type Feature uint8
 
 // The features.
 const (
-	Windows     Feature = iota
-	Impatience          // SKIP LOCKED and NOWAIT
-	PackedLists         // a list as one JSON parameter
+	Windows      Feature = iota
+	Impatience           // SKIP LOCKED and NOWAIT
+	FullPatterns         // a regular expression that POSIX cannot spell, or that is not known until it runs
+	PackedLists          // a list as one JSON parameter
 )
 
 // Same is the template that changes nothing.

@@ -81,12 +81,25 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 		return s.window(e)
 	case expr.OpEq, expr.OpNe, expr.OpSame:
 		return s.compare(e, s.compile(e.Args[0]), s.compile(e.Args[1]))
+	case expr.OpRegexp:
+		return s.regexp(e)
 	case expr.OpLike:
 		subject, pattern := s.compile(e.Args[0]), s.pattern(e.Args[1])
 		return s.apply(e, subject, testedAgainst(pattern, subject))
 	default:
 		return s.apply(e, s.compileAll(e.Args)...)
 	}
+}
+
+// regexp uses the POSIX spelling of the pattern on a server that knows no other.
+func (s *rowScope) regexp(e *expr.Expr) *frag {
+	pattern := e.Args[1]
+	if e.Name == "" {
+		s.need(FullPatterns)
+	} else if s.Dialect.Lacks(FullPatterns) != nil {
+		pattern = expr.String(e.Name)
+	}
+	return s.apply(e, s.compile(e.Args[0]), s.compile(pattern))
 }
 
 // pattern compiles the right side of a LIKE.
@@ -217,7 +230,11 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
-		templates[i] = s.Dialect.Param(t)
+		var around string
+		around, templates[i] = s.Dialect.Listed(t)
+		if around != Same {
+			row[i] = fill(around, row[i])
+		}
 		if t.Kind == value.String && row[i].stored != nil {
 			row[i], templates[i] = row[i].stored, Same
 		}

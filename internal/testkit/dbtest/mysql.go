@@ -48,3 +48,8 @@ func (e Engine) MySQLVersion(tb testing.TB) int {
 	check(tb, err)
 	return n
 }
+
+// TooOldFor reports whether an error rightly says that MySQL 5.7 lacks something.
+func (e Engine) TooOldFor(err error) bool {
+	return e.Name == MariaDB && err != nil && strings.Contains(err.Error(), " or later, and the server is 5.7.")
+}

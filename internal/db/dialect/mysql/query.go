@@ -37,11 +37,11 @@ var templates = map[expr.Op]string{
 	expr.OpWeekday:   "CAST(WEEKDAY({0}) AS SIGNED)",
 	expr.OpDayOfYear: "CAST(DAYOFYEAR({0}) AS SIGNED)",
 	expr.OpUTCNow:    "UTC_TIMESTAMP(6)",
-	expr.OpLike:      "{0} LIKE {1} ESCAPE X'5C'", // NO_BACKSLASH_ESCAPES removes the default
+	expr.OpLike:      "{0} LIKE {1} ESCAPE /*!80000 _utf8mb4*/ X'5C'", // NO_BACKSLASH_ESCAPES removes the default; bare bytes would make MySQL match bytes
 	expr.OpNow:       "UTC_TIMESTAMP(6)",
 	expr.OpMicros:    "TIMESTAMPDIFF(MICROSECOND, {0}, {1})",
-	expr.OpAddMicros: "TIMESTAMPADD(MICROSECOND, {1}, {0})",
-	expr.OpAddMonths: "TIMESTAMPADD(SECOND, 0, TIMESTAMPADD(MONTH, {1}, {0}))", // adding seconds makes the year 0 NULL
+	expr.OpAddMicros: "DATE_ADD({0}, INTERVAL {1} MICROSECOND)",                        // MySQL 5.7 swaps the parameters of TIMESTAMPADD
+	expr.OpAddMonths: "DATE_ADD(DATE_ADD({0}, INTERVAL {1} MONTH), INTERVAL 0 SECOND)", // adding seconds makes the year 0 NULL
 }
 
 // Template writes what the standard form would get wrong.
@@ -81,11 +81,17 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case expr.OpDiv:
 		if e.Type.Kind == value.Dec {
 			// A quotient has only four more decimals than its dividend.
-			return fmt.Sprintf("ROUND({0} * 1.%0*d / %s, %d)", model.MaxScale, 0, sqlgen.Divisor(e), e.Type.Scale)
+			widened := fmt.Sprintf("{0} * 1.%0*d", model.MaxScale, 0)
+			if !d.Server.mayBeMariaDB() {
+				widened = fmt.Sprintf("({0} + 0.%0*d)", model.MaxScale, 0) // MySQL would drop the last digits of the product
+			}
+			return fmt.Sprintf("ROUND(%s / %s, %d)", widened, sqlgen.Divisor(e), e.Type.Scale)
 		}
 	case expr.OpLiteral:
-		if e.Type.Kind == value.Int {
-			return "CAST({0} AS SIGNED)" // a bare NULL would make arithmetic a float
+		return d.null(e.Type)
+	case expr.OpRegexp:
+		if !d.Server.mayBeMariaDB() {
+			return "{0} REGEXP CONCAT('()', {1})" // MySQL refuses an empty pattern
 		}
 	case expr.OpMin, expr.OpMax:
 		if e.Type.IsEnum() {
@@ -204,42 +210,6 @@ func jsonPath(t model.Type, path string) string {
 		}
 	}
 	return "CASE WHEN JSON_TYPE(" + at + ") " + test + " THEN " + result + " END"
-}
-
-// Param types what the driver sends as a string. A decimal would otherwise be compared as a float.
-func (d Dialect) Param(t model.Type) string {
-	switch t.Kind {
-	case value.Bool, value.Int, value.Float, value.String:
-		return d.plainParam(t)
-	case value.Dec:
-		return fmt.Sprintf("CAST({0} AS DECIMAL(65,%d))", t.Scale)
-	case value.Day:
-		return "CAST({0} AS DATE)"
-	case value.DateTime:
-		return "CAST({0} AS DATETIME(6))"
-	case value.Duration:
-		return "CAST(CONCAT({0}) AS TIME(6))" // MySQL would take a bare parameter for a datetime, and make it NULL
-	case value.Bytes, value.UUID:
-		return "CAST({0} AS BINARY)"
-	default:
-		return sqlgen.Same
-	}
-}
-
-// plainParam types what MariaDB takes as it is sent. MySQL gives a parameter the type of whatever stands
-// beside it, or else a float, and converts the value to that. Before version 8 it forgets that one is unsigned.
-func (d Dialect) plainParam(t model.Type) string {
-	switch {
-	case d.Server.mayBeMariaDB():
-		return sqlgen.Same
-	case t.Kind == value.String:
-		return "CONCAT({0})" // unlike a CAST, it yields to the collation of a column
-	case t.Kind == value.Float:
-		return "(" + toDouble + ")"
-	case t.IsUint64():
-		return "CAST({0} AS UNSIGNED)"
-	}
-	return "CAST({0} AS SIGNED)"
 }
 
 // Crowded leaves a constant as it is.

@@ -32,6 +32,7 @@ var (
 	impatience      = feature{"skipping locked rows, or not waiting for them", 80001, 100600}
 	ownSettings     = feature{"a statement with its own settings", 80017, 100102}
 	plainTimestamps = feature{"a timestamp that never updates itself", 50606, 100517}
+	fullPatterns    = feature{"this regular expression", 80004, 100005}
 	jsonTable       = feature{"a statement with more than 65,535 values", 80004, 100600}
 	castAsFloat     = feature{"a cast to a 32-bit float", 80017, 100405}
 	largeDefault    = feature{"a default for text, a blob or JSON", 80013, 100201}
@@ -39,7 +40,10 @@ var (
 
 // Lacks names the version that has a feature, if the server is older.
 func (d Dialect) Lacks(f sqlgen.Feature) error {
-	return d.Server.lacks([...]feature{sqlgen.Windows: windows, sqlgen.Impatience: impatience, sqlgen.PackedLists: jsonTable}[f])
+	return d.Server.lacks([...]feature{
+		sqlgen.Windows: windows, sqlgen.Impatience: impatience, sqlgen.PackedLists: jsonTable,
+		sqlgen.FullPatterns: fullPatterns,
+	}[f])
 }
 
 // lacks returns nil if the server has a feature, and otherwise an error that names the version needed.

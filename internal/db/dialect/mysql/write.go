@@ -3,6 +3,7 @@ package mysql
 import (
 	"strings"
 
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/catalog"
 	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -15,6 +16,12 @@ func (Dialect) Lock(bool) string { return " FOR UPDATE" }
 func (d Dialect) Echo(c *catalog.StoredColumn) (read, param string) {
 	if c.Type.IsUint64() || strings.HasPrefix(c.Native, "bit") {
 		return "CAST({0} AS UNSIGNED)", "CAST({0} AS UNSIGNED)"
+	}
+	if c.Type.Kind == value.Duration { // MySQL's IN compares times as text, so the digits must be the column's
+		return sqlgen.Same, "CAST(CONCAT({0}) AS TIME" + precision(c.Type) + ")"
+	}
+	if c.Type.Kind == value.String || c.Type.Kind == value.Null { // as the driver gave it
+		return sqlgen.Same, sqlgen.Same
 	}
 	return d.Output(c.Type), d.Param(c.Type)
 }

@@ -243,6 +243,9 @@ func (Dialect) JoinsToExclude() bool { return false }
 // Rows is the right side of an IN.
 func (Dialect) Rows(int) string { return "({0})" }
 
+// Listed is as in any comparison.
+func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }
+
 // MixedRow leaves a column as it is.
 func (Dialect) MixedRow() string { return sqlgen.Same }
 

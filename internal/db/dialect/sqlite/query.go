@@ -235,6 +235,9 @@ func (Dialect) Rows(width int) string {
 	return "(SELECT * FROM (VALUES {0}))"
 }
 
+// Listed is as in any comparison.
+func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }
+
 // MixedRow leaves a column as it is.
 func (Dialect) MixedRow() string { return sqlgen.Same }
 
