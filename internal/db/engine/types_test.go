@@ -28,6 +28,7 @@ func typesTable(t *testing.T, db *engine.DB, defaults bool) *model.Table {
 		}
 	}
 	_, err := declare.Tables(t.Context(), db, []*model.Table{table})
+	dbtest.SkipIfTooOld(t, err)
 	must(t, err)
 	return table
 }
@@ -44,6 +45,9 @@ func wantFound(t *testing.T, db *engine.DB, a *model.Attribute, v value.Value) {
 	mark := d.Placeholder(1)
 	if a.Type.Kind == value.Dec && d.Name() == "mysql" {
 		mark = "CAST(? AS DECIMAL(65,30))"
+	}
+	if a.Type.Kind == value.JSON && d.Name() == "mysql" {
+		mark = "/*!50708 JSON_EXTRACT(*/ ? /*!50708 , '$')*/" // MariaDB, whose JSON is text, skips these
 	}
 	if got := enginetest.Lines(t, db, 1, "SELECT id FROM "+db.Table(a.Table)+" WHERE "+a.Name+" = "+mark, d.Encode(v)); len(got) != 1 {
 		t.Errorf("%s %s finds %d rows among %q", a.Type, v.Show(), len(got), enginetest.Lines(t, db, 1, "SELECT "+a.Name+" FROM "+db.Table(a.Table)+" WHERE "+a.Name+" IS NOT NULL"))
@@ -135,7 +139,8 @@ func TestThePresentIsUTC(t *testing.T) {
 		table := enginetest.Declare(t, db, "Item", "id : int32\n---\na = CURRENT_TIMESTAMP : datetime\nb = CURRENT_TIMESTAMP : timestamp(6)")
 		before := time.Now().Add(-time.Second)
 		must(t, enginetest.Insert(t, db, table, "1"))
-		must(t, db.Command(t.Context(), db.Dialect().Settings("INSERT INTO "+db.Table(table)+" (id) VALUES (2)")))
+		_, err := db.Exec(t.Context(), db.Dialect().Settings("INSERT INTO "+db.Table(table)+" (id) VALUES (2)"), nil)
+		must(t, err)
 		for _, text := range enginetest.Lines(t, db, 1, "SELECT a FROM "+db.Table(table)+" UNION ALL SELECT b FROM "+db.Table(table)) {
 			if got, err := value.ParseTime(text); err != nil || got.Before(before) || got.After(time.Now()) {
 				t.Errorf("got %s at %s: %v", text, time.Now().UTC(), err)

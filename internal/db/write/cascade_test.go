@@ -272,7 +272,7 @@ func TestACascadeFollowsTablesOfOtherTools(t *testing.T) {
 		{name: "a cycle of tables", setup: []string{
 			"CREATE TABLE @team (id integer PRIMARY KEY, " + toAccount + ")",
 			"CREATE TABLE @player (id integer PRIMARY KEY, team integer NOT NULL, FOREIGN KEY (team) REFERENCES @team (id) ON DELETE RESTRICT)",
-			"ALTER TABLE @team ADD captain integer REFERENCES @player (id) ON DELETE RESTRICT",
+			"ALTER TABLE @team ADD captain integer /*!50000 , ADD FOREIGN KEY (captain) */ REFERENCES @player (id) ON DELETE RESTRICT", // MySQL 5.7 ignores the short form
 			"INSERT INTO @team VALUES (1, 1, NULL), (2, 2, NULL), (3, 2, NULL)", "INSERT INTO @player VALUES (1, 1), (2, 1), (3, 2), (4, 3)",
 			"UPDATE @team SET captain = CASE id WHEN 3 THEN 4 ELSE id END",
 		}, want: "account=1 player=3 team=2", query: "SELECT captain FROM @team", left: "4"},
@@ -288,6 +288,9 @@ func TestACascadeFollowsTablesOfOtherTools(t *testing.T) {
 				accounts(t, db, 3)
 				if k := test.key; test.setup == nil {
 					native := map[string]string{dbtest.MariaDB: k.mariaDB, dbtest.Postgres: k.postgres, dbtest.SQLite: k.sqlite}[e.Name]
+					if native == "inet6" && e.MySQLVersion(t) > 0 {
+						t.Skip("only MariaDB has the type")
+					}
 					bits := strings.NewReplacer("BITS", map[bool]string{true: "b"}[native != ""])
 					doomed, spared := bits.Replace(k.doomed), bits.Replace(k.spared)
 					test.want, test.query, test.left = "account=1 leaf=1 stem=1", "SELECT id FROM @leaf", "2"

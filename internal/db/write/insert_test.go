@@ -208,7 +208,14 @@ func TestKeysAreNotReusedAndRunOut(t *testing.T) {
 		must(t, db.Command(t.Context(), "DELETE FROM "+db.Table(table)))
 		must(t, enginetest.Insert(t, db, table, "0"))
 		enginetest.WantRows(t, db, table, "127")
-		enginetest.WantError(t, enginetest.Insert(t, db, table, "0"), engine.ErrInvalidValue)
+		err := enginetest.Insert(t, db, table, "0")
+		if !errors.Is(err, engine.ErrDuplicate) || db.Dialect().Name() != "mysql" { // Oracle's MySQL offers the last key again
+			enginetest.WantError(t, err, engine.ErrInvalidValue)
+		}
+		for _, assigned := range []func(int, value.Value){nil, func(int, value.Value) {}} {
+			_, err = write.Insert(t.Context(), db, table, enginetest.RowsOf("0", "0"), write.InsertOptions{Duplicates: write.Skip, Assigned: assigned})
+			enginetest.WantError(t, err, engine.ErrInvalidValue)
+		}
 	})
 }
 

@@ -80,7 +80,7 @@ func TestEnginesAgreeOnRandomExpressions(t *testing.T) {
 			if err != nil && strings.Contains(err.Error(), "is not a member of") {
 				continue // the same, in a parameter
 			}
-			if e.TooOldFor(err) {
+			if dbtest.TooOld(err) {
 				continue
 			}
 			if ran++; err != nil {

@@ -244,7 +244,7 @@ func (f *sampleFile) run(t *testing.T, e dbtest.Engine) {
 			if err == nil {
 				err = s.judge(t, db, q, values)
 			}
-			if err != nil && !e.TooOldFor(err) {
+			if err != nil && !dbtest.TooOld(err) {
 				t.Errorf("%s: %s => %s: on %s: %v", s.place, s.text, s.want, form, err)
 			}
 		}

@@ -225,9 +225,6 @@ func isIn(row []*frag, rows *frag) *frag {
 
 func (s *rowScope) in(e *expr.Expr) *frag {
 	row, list := s.compileAll(e.Args), e.List
-	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
-		return longList(isIn(row, s.unpack(e, row)), row)
-	}
 	templates := make([]string, len(row))
 	for i, t := range list.Types {
 		var around string
@@ -235,6 +232,11 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		if around != Same {
 			row[i] = fill(around, row[i])
 		}
+	}
+	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
+		return longList(isIn(row, s.unpack(e, row)), row)
+	}
+	for i, t := range list.Types {
 		if t.Kind == value.String && row[i].stored != nil {
 			row[i], templates[i] = row[i].stored, Same
 		}

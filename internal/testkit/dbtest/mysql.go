@@ -49,7 +49,15 @@ func (e Engine) MySQLVersion(tb testing.TB) int {
 	return n
 }
 
-// TooOldFor reports whether an error rightly says that MySQL 5.7 lacks something.
-func (e Engine) TooOldFor(err error) bool {
-	return e.Name == MariaDB && err != nil && strings.Contains(err.Error(), " or later, and the server is 5.7.")
+// TooOld reports whether an error says that MySQL 5.7 lacks something.
+func TooOld(err error) bool {
+	return err != nil && strings.Contains(err.Error(), " or later, and the server is 5.7.")
+}
+
+// SkipIfTooOld skips a test that needs what MySQL 5.7 lacks.
+func SkipIfTooOld(tb testing.TB, err error) {
+	tb.Helper()
+	if TooOld(err) {
+		tb.Skip(err)
+	}
 }

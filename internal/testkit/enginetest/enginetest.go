@@ -112,6 +112,7 @@ func Declare(tb testing.TB, db *engine.DB, name, text string, parents ...*model.
 	tb.Helper()
 	table := Define(tb, name, text, parents...)
 	_, err := declare.Tables(tb.Context(), db, []*model.Table{table})
+	dbtest.SkipIfTooOld(tb, err)
 	Must(tb, err)
 	return table
 }

@@ -58,12 +58,17 @@ func (d Dialect) null(t model.Type) string {
 	return ""
 }
 
+// jsonText spells equal JSON alike on MySQL, whose IN does not know the type.
+const jsonText = "CAST(JSON_EXTRACT({0}, '$') AS BINARY)"
+
 // Listed gives both sides of an IN one type.
 func (d Dialect) Listed(t model.Type) (subject, constant string) {
 	switch {
 	case d.Server.mayBeMariaDB():
 	case t.Kind == value.Duration:
 		return "CAST({0} AS TIME(6))", d.Param(t) // MySQL compares them as text
+	case t.Kind == value.JSON:
+		return jsonText, jsonText
 	case t.IsUint64():
 		return sqlgen.Same, d.Param(model.Decimal(0)) // the list may have negative numbers too
 	}

@@ -89,6 +89,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		}
 	case expr.OpLiteral:
 		return d.null(e.Type)
+	case expr.OpNot:
+		if !d.Server.mayBeMariaDB() && e.Args[0].Op == expr.OpIn && !e.Nullable {
+			return "{0} IS NOT TRUE" // for NOT, MySQL would search all of a long list for NULLs, at each row
+		}
 	case expr.OpRegexp:
 		if !d.Server.mayBeMariaDB() {
 			return "{0} REGEXP CONCAT('()', {1})" // MySQL refuses an empty pattern
@@ -264,7 +268,7 @@ func (d Dialect) MaxList() int {
 }
 
 // Unpack selects the rows of a list from JSON.
-func (Dialect) Unpack(in *expr.Expr, samples []string) string {
+func (d Dialect) Unpack(in *expr.Expr, samples []string) string {
 	var selected, columns []string
 	where := "TRUE"
 	for i, t := range in.List.Types {
@@ -274,6 +278,8 @@ func (Dialect) Unpack(in *expr.Expr, samples []string) string {
 			column = "UNHEX(LEFT(" + column + ", 1000000000))" // MariaDB takes that of a whole LONGTEXT for empty
 		case t.Kind == value.Bytes || t.Kind == value.UUID:
 			column = "UNHEX(" + column + ")"
+		case t.Kind == value.JSON && !d.Server.mayBeMariaDB():
+			column = sqlgen.Fill(jsonText, column)
 		case t.Kind == value.String && samples[i] != "":
 			given := column
 			column = collated(given, samples[i], listWidth(t, subject))

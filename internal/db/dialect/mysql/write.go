@@ -15,7 +15,7 @@ func (Dialect) Lock(bool) string { return " FOR UPDATE" }
 // Echo types what the driver gives as text, which would be compared as a float.
 func (d Dialect) Echo(c *catalog.StoredColumn) (read, param string) {
 	if c.Type.IsUint64() || strings.HasPrefix(c.Native, "bit") {
-		return "CAST({0} AS UNSIGNED)", "CAST({0} AS UNSIGNED)"
+		return "CAST({0} AS UNSIGNED)", "CAST(CONCAT({0}) AS UNSIGNED)" // MySQL would first make a bare parameter signed
 	}
 	if c.Type.Kind == value.Duration { // MySQL's IN compares times as text, so the digits must be the column's
 		return sqlgen.Same, "CAST(CONCAT({0}) AS TIME" + precision(c.Type) + ")"
