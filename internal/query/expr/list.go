@@ -63,6 +63,12 @@ func listable(equal, searched []*Expr) bool {
 			searched != nil && right.Type.Kind != searched[i].Type.Kind {
 			return false
 		}
+		// A list of uint64 has no negative number, so that it can be sent as unsigned.
+		_, natural := right.Value.Uint()
+		unsigned := eq.Args[0].Type.IsUint64()
+		if right.Type.Kind == value.Int && (unsigned && !natural || !unsigned && right.Type.IsUint64()) {
+			return false
+		}
 	}
 	return true
 }

@@ -153,7 +153,7 @@ func (b *block) lacksAggregate() bool {
 	return b.grouped && len(b.groupBy) == 0 && !slices.ContainsFunc(b.selected, func(f *frag) bool { return f.aggregate })
 }
 
-// sql assembles the block, when nothing more will be asked of it.
+// sql assembles all of the block after its SELECT, when nothing more will be asked of it.
 func (b *block) sql() *frag {
 	selected := b.selected
 	if b.lacksAggregate() {
@@ -162,7 +162,7 @@ func (b *block) sql() *frag {
 	if len(selected) == 0 {
 		selected = []*frag{text("1 AS " + b.alias(""))}
 	}
-	parts := append([]*frag{text("SELECT "), joined(selected, ", "), text(" FROM ")}, b.from...)
+	parts := append([]*frag{joined(selected, ", "), text(" FROM ")}, b.from...)
 	if len(b.where) > 0 {
 		parts = append(parts, text(" WHERE "), connect(cheapFirst(b.where), "AND"))
 	}

@@ -28,6 +28,8 @@ type Dialect interface {
 	// Settings makes a statement independent of a session that is not ours, and of the server's known faults.
 	Settings(statement string, hazards ...Hazard) string
 
+	// SemijoinHint follows the SELECT of each semijoin, in a statement that has these hazards. It is mostly empty.
+	SemijoinHint(hazards []Hazard) string
 	// Lacks is nil where the server has a feature, and otherwise names the version that is needed.
 	Lacks(f Feature) error
 	// Correlates says how the first rows of each group can be searched for.
@@ -47,6 +49,8 @@ type Dialect interface {
 	Output(t model.Type) string
 	// Sort is a term of ORDER BY, with NULL first when ascending.
 	Sort(key *expr.Expr, desc bool) string
+	// WindowKey wraps what a window is partitioned or ordered by.
+	WindowKey(key *expr.Expr) string
 	// GroupsFirst says that to group a whole table and then join the groups is faster than the reverse.
 	GroupsFirst() bool
 	// JoinsToExclude says that an outer join is the surer way to exclude the rows that match by a whole key.
@@ -76,6 +80,7 @@ const (
 	Windows      Feature = iota
 	Impatience           // SKIP LOCKED and NOWAIT
 	FullPatterns         // a regular expression that POSIX cannot spell, or that is not known until it runs
+	EqualTimes           // = with a time that has other decimals, which is also what a list of one row becomes
 	PackedLists          // a list as one JSON parameter
 )
 

@@ -268,6 +268,9 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	if chained {
 		return connect(rows, "OR")
 	}
+	if list.Len == 1 && s.Dialect.Lacks(EqualTimes) != nil {
+		rows = append(rows, rows[0])
+	}
 	f := isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
 	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
 	switch {

@@ -21,6 +21,8 @@ const (
 	JoinedSemijoinAndDerived
 	// SemijoinsNestedAndInOn is a semijoin inside another, and one in the condition of an outer join.
 	SemijoinsNestedAndInOn
+	// SemijoinInOn is a semijoin in the condition of an outer join.
+	SemijoinInOn
 	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
 	SemijoinAndMerged
 	// GroupedAndDerived is a GROUP BY or a window anywhere, and a subquery in FROM.
@@ -130,6 +132,7 @@ func (s *survey) hazards() (found []Hazard) {
 		OuterJoinInSemijoin:      s.outerJoin,
 		JoinedSemijoinAndDerived: (s.joined || s.nested) && s.derived,
 		SemijoinsNestedAndInOn:   s.nested && s.inOn,
+		SemijoinInOn:             s.inOn,
 		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
 
 		GroupedAndDerived:                s.grouped && s.inFrom > 0,

@@ -113,8 +113,11 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 	for _, packLists := range []bool{false, true} {
 		c := &compiler{Target: t, packLists: packLists}
 		root := build(c)
-		w := writer{dialect: t.Dialect, err: c.err, numbered: t.Dialect.Placeholder(1) != t.Dialect.Placeholder(2)}
-		w.write(root)
+		w := c.written(root, "")
+		hint := t.Dialect.SemijoinHint(w.hazards())
+		if hint != "" { // which only the whole statement shows
+			w = c.written(root, hint)
+		}
 		if w.err == nil {
 			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, target: t, params: w.params}, nil
 		}
@@ -125,15 +128,23 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 	return nil, fmt.Errorf("%w (%d)", errTooManyParams, t.Dialect.MaxParams())
 }
 
+func (c *compiler) written(root *frag, semijoinHint string) *writer {
+	numbered := c.Dialect.Placeholder(1) != c.Dialect.Placeholder(2)
+	w := &writer{dialect: c.Dialect, err: c.err, numbered: numbered, semijoinHint: semijoinHint}
+	w.write(root)
+	return w
+}
+
 // writer turns the finished tree of fragments into text, and numbers its parameters in the order that they stand there.
 type writer struct {
 	survey
-	dialect  Dialect
-	sql      strings.Builder
-	params   []*param
-	numbered bool // a placeholder can be repeated
-	numbers  map[*param]int
-	err      error
+	dialect      Dialect
+	sql          strings.Builder
+	params       []*param
+	numbered     bool // a placeholder can be repeated
+	numbers      map[*param]int
+	semijoinHint string
+	err          error
 }
 
 func (w *writer) write(f *frag) {
@@ -143,6 +154,10 @@ func (w *writer) write(f *frag) {
 	case w.sql.Len() > maxSQL:
 		w.err = fmt.Errorf("%w: its SQL passes the limit of %d MiB", expr.ErrTooLarge, maxSQL>>20)
 	case f.block != nil:
+		w.sql.WriteString("SELECT ")
+		if f.block.use == inSemijoin {
+			w.sql.WriteString(w.semijoinHint)
+		}
 		w.write(f.block.sql())
 	case f.param != nil:
 		w.sql.WriteString(w.dialect.Placeholder(w.number(f.param)))

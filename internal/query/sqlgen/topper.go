@@ -39,7 +39,7 @@ func (c *compiler) numbered(n *algebra.Node) *block {
 	per, rows := c.joinLookups(b, b.columns, n.Per...)
 	const name = "~place"
 	rowNumber, _, _ := expr.Frame{}.RowNumber().Call()
-	place := c.apply(rowNumber, c.frame(rows.compileAll(per), within, true))
+	place := c.apply(rowNumber, c.frame(rows.partition(per), within, true))
 	b.columns, b.windowed = b.columns.with(scope{name: {frag: place, size: 1}}), true
 
 	b = c.wrap(b)

@@ -22,13 +22,27 @@ func shiftTemplate(call *expr.Expr) string {
 
 func (s *rowScope) window(e *expr.Expr) *frag {
 	call, per, order := e.Call()
-	frame := s.frame(s.compileAll(per), s.sortKeys(order), !call.Op.IsAggregate())
+	keys := s.sortKeys(order)
+	for i, o := range order {
+		keys[i].template = Fill(keys[i].template, s.Dialect.WindowKey(o.By))
+	}
+	frame := s.frame(s.partition(per), keys, !call.Op.IsAggregate())
 	if call.Op.IsAggregate() && len(order) > 0 {
 		frame = sequence(frame, text(" ROWS UNBOUNDED PRECEDING"))
 	}
 	f := s.apply(call, append(s.compileAll(call.Args), frame)...)
 	f.aggregate, f.varies = false, true
 	return f
+}
+
+func (s *rowScope) partition(per []*expr.Expr) []*frag {
+	keys := s.compileAll(per)
+	for i, e := range per {
+		if template := s.Dialect.WindowKey(e); template != Same {
+			keys[i] = fill(template, keys[i])
+		}
+	}
+	return keys
 }
 
 // frame writes what stands in the parentheses of OVER. MariaDB insists on an ORDER BY for what is no aggregate.

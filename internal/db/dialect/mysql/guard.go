@@ -23,7 +23,7 @@ const (
 
 var (
 	errOtherKey = fmt.Errorf("%w in a unique index", engine.ErrDuplicate)
-	errTooLong  = fmt.Errorf("%w: a computed string is longer than the server's max_allowed_packet, or than 256 MiB", engine.ErrInvalidValue)
+	errTooLong  = fmt.Errorf("%w: a computed string is longer than the server's max_allowed_packet, or than 100 MB", engine.ErrInvalidValue)
 )
 
 // when is an expression that fails where a condition is true, and is NULL elsewhere.

@@ -69,8 +69,6 @@ func (d Dialect) Listed(t model.Type) (subject, constant string) {
 		return "CAST({0} AS TIME(6))", d.Param(t) // MySQL compares them as text
 	case t.Kind == value.JSON:
 		return jsonText, jsonText
-	case t.IsUint64():
-		return sqlgen.Same, d.Param(model.Decimal(0)) // the list may have negative numbers too
 	}
 	return sqlgen.Same, d.Param(t)
 }

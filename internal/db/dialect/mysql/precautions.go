@@ -69,3 +69,13 @@ func precautions(hazards []sqlgen.Hazard) (settings []string, once bool) {
 	// On its second run, such a statement may no longer find the columns of the derived table.
 	return settings, slices.Contains(hazards, sqlgen.DerivedAndOtherSubquery)
 }
+
+// SemijoinHint keeps Oracle's MySQL from its semijoin plans where an outer join takes part. It repeats
+// rows if that is inside the subquery, and matches too many if the subquery is in its condition.
+func (d Dialect) SemijoinHint(hazards []sqlgen.Hazard) string {
+	unsafe := slices.Contains(hazards, sqlgen.OuterJoinInSemijoin) || slices.Contains(hazards, sqlgen.SemijoinInOn)
+	if unsafe && !d.Server.MariaDB {
+		return "/*+ NO_SEMIJOIN() */ "
+	}
+	return ""
+}

@@ -51,6 +51,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Args[0].Type.Kind == value.JSON {
 			return content + " " + string(e.Op) + " " + sqlgen.Fill(content, "{1}")
 		}
+		if e.Op == expr.OpEq && hasFraction(e.Args[0].Type) && !d.Server.has(equalTimes) && (e.Args[0].IsConstant() || e.Args[1].IsConstant()) {
+			// MySQL 5.7 would copy the constant into a join, and there compare it as text, with all its decimals.
+			return "({0} >= {1} AND {0} <= {1})"
+		}
 		if e.Op == expr.OpSame && e.Args[0].Type.IsUint64() && !e.Args[1].IsConstant() {
 			// In a subquery, MariaDB would search an index for the signed number with the same bits.
 			return d.Param(model.Decimal(0)) + " <=> {1}"
@@ -93,6 +97,10 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if !d.Server.mayBeMariaDB() && e.Args[0].Op == expr.OpIn && !e.Nullable {
 			return "{0} IS NOT TRUE" // for NOT, MySQL would search all of a long list for NULLs, at each row
 		}
+	case expr.OpNotTrue:
+		if !d.Server.has(truthTests) {
+			return "NOT COALESCE({0}, FALSE)"
+		}
 	case expr.OpRegexp:
 		if !d.Server.mayBeMariaDB() {
 			return "{0} REGEXP CONCAT('()', {1})" // MySQL refuses an empty pattern
@@ -100,6 +108,9 @@ func (d Dialect) Template(e *expr.Expr) string {
 	case expr.OpMin, expr.OpMax:
 		if e.Type.IsEnum() {
 			return string(e.Op) + "(CONCAT({0}))" + sqlgen.Over(e) // an index would answer in the order of the members
+		}
+		if e.Window != nil && !d.Server.mayBeMariaDB() {
+			return string(e.Op) + "(COALESCE({0}))" + sqlgen.Over(e) // in the argument's own order, MySQL would take a NULL at the end
 		}
 	case expr.OpSum:
 		if e.Type.Kind == value.Float {
@@ -130,6 +141,8 @@ func (d Dialect) Template(e *expr.Expr) string {
 	}
 	return templates[e.Op]
 }
+
+func hasFraction(t model.Type) bool { return t.Kind == value.DateTime || t.Kind == value.Duration }
 
 // onCalendar is the place of an argument in which a zero date counts as the first day, as Go's zero time does.
 // The server would compute NULL from it, so that its row met neither a condition nor the opposite.
@@ -237,6 +250,14 @@ func (d Dialect) Output(t model.Type) string {
 
 // Sort is a term of ORDER BY.
 func (Dialect) Sort(_ *expr.Expr, desc bool) string { return "{0}" + sqlgen.Direction(desc) }
+
+// WindowKey makes a time a number, since MySQL 9 takes no two NULL times for equal there.
+func (d Dialect) WindowKey(key *expr.Expr) string {
+	if key.Type.Kind == value.Duration && key.Nullable && !d.Server.mayBeMariaDB() {
+		return cast(key.Type, model.Int64)
+	}
+	return sqlgen.Same
+}
 
 // Correlates is OneValue: MariaDB has no LATERAL, and takes no LIMIT within IN.
 func (Dialect) Correlates() sqlgen.Correlation { return sqlgen.OneValue }

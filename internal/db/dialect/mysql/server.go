@@ -33,6 +33,8 @@ var (
 	ownSettings     = feature{"a statement with its own settings", 80017, 100102}
 	plainTimestamps = feature{"a timestamp that never updates itself", 50606, 100517}
 	fullPatterns    = feature{"this regular expression", 80004, 100005}
+	truthTests      = feature{"IS NOT TRUE that keeps the unmatched rows of an outer join", 80000, 0}
+	equalTimes      = feature{"an equality of times that differ in their decimals", 80000, 0}
 	jsonTable       = feature{"a statement with more than 65,535 values", 80004, 100600}
 	castAsFloat     = feature{"a cast to a 32-bit float", 80017, 100405}
 	largeDefault    = feature{"a default for text, a blob or JSON", 80013, 100201}
@@ -42,7 +44,7 @@ var (
 func (d Dialect) Lacks(f sqlgen.Feature) error {
 	return d.Server.lacks([...]feature{
 		sqlgen.Windows: windows, sqlgen.Impatience: impatience, sqlgen.PackedLists: jsonTable,
-		sqlgen.FullPatterns: fullPatterns,
+		sqlgen.FullPatterns: fullPatterns, sqlgen.EqualTimes: equalTimes,
 	}[f])
 }
 

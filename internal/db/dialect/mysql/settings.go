@@ -28,8 +28,9 @@ var allSettings = [...][2]string{
 	{"sort_buffer_size", "8388608"},
 }
 
-// longestGroup bounds the bytes of a group_concat. With 2^30, MySQL 5.7 overflows as it works out the result's type.
-const longestGroup = 1 << 28
+// longestGroup bounds the bytes of a group_concat. MySQL multiplies it by 16 for the width of the
+// result, in 32 bits. From 2^28 on that wraps around, and the result is silently cut, or empty.
+const longestGroup = 100_000_000
 
 // writeTimeout is how many seconds the server waits for the reader of a stream who pauses: a year.
 const writeTimeout = "31536000"

@@ -17,8 +17,12 @@ func (d Dialect) Echo(c *catalog.StoredColumn) (read, param string) {
 	if c.Type.IsUint64() || strings.HasPrefix(c.Native, "bit") {
 		return "CAST({0} AS UNSIGNED)", "CAST(CONCAT({0}) AS UNSIGNED)" // MySQL would first make a bare parameter signed
 	}
-	if c.Type.Kind == value.Duration { // MySQL's IN compares times as text, so the digits must be the column's
+	// MySQL may compare times as text, so their decimals must be the column's.
+	if c.Type.Kind == value.Duration {
 		return sqlgen.Same, "CAST(CONCAT({0}) AS TIME" + precision(c.Type) + ")"
+	}
+	if c.Type.Kind == value.DateTime {
+		return d.Output(c.Type), "CAST({0} AS DATETIME" + precision(c.Type) + ")"
 	}
 	if c.Type.Kind == value.String || c.Type.Kind == value.Null { // as the driver gave it
 		return sqlgen.Same, sqlgen.Same

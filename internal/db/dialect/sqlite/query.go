@@ -238,6 +238,12 @@ func (Dialect) Rows(width int) string {
 // Listed is as in any comparison.
 func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }
 
+// SemijoinHint is never needed.
+func (Dialect) SemijoinHint([]sqlgen.Hazard) string { return "" }
+
+// WindowKey leaves a key as it is.
+func (Dialect) WindowKey(*expr.Expr) string { return sqlgen.Same }
+
 // MixedRow leaves a column as it is.
 func (Dialect) MixedRow() string { return sqlgen.Same }
 
