@@ -3,8 +3,9 @@ FUZZTIME ?= 30s
 TESTFLAGS ?=
 PACKAGES ?= ./...
 BENCHFLAGS ?=
+SERVERS ?= mysql5.7 mysql8.4 mysql9 postgres18 galera
 
-.PHONY: demo test lint build bench fuzz
+.PHONY: demo test test-servers lint build bench fuzz
 
 # Generate the example's code, and run it on SQLite.
 demo:
@@ -15,6 +16,14 @@ demo:
 # A cached result would hide that an engine was left out, hence -count=1.
 test:
 	$(GO) run ./internal/testkit/dbtest/withservers $(GO) test -count=1 -timeout=30m $(TESTFLAGS) $(PACKAGES)
+
+# Run the conformance suite, the random queries and the writes on each of the other servers.
+test-servers:
+	@set -e; for server in $(SERVERS); do \
+		echo "== $$server"; \
+		.ci/servers $$server $(GO) test -count=1 -timeout=30m -short $(TESTFLAGS) \
+			./internal/testkit/labtest ./internal/testkit/algebratest ./internal/query/... ./internal/db/write; \
+	done
 
 lint: bin/golangci-lint
 	@unformatted=$$(find . -name testdata -prune -o -name '*.go' -exec gofmt -l {} +) && \

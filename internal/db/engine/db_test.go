@@ -96,6 +96,9 @@ func TestDataJointsVariablesMakeAURL(t *testing.T) {
 		"DJ_HOST=h:7 DJ_PORT=8 DJ_USER=ann DJ_PASS=p@/#": "mysql://ann:p%40%2F%23@h:7/",
 		"DJ_HOST=::1 DJ_PORT=8 DJ_BACKEND=postgresql":    "postgres://[::1]:8/postgres",
 		"DJ_HOST=h DJ_BACKEND=oracle":                    "error",
+		"DJ_HOST=h DJ_USE_TLS=True":                      "mysql://h:3306/?tls=skip-verify",
+		"DJ_HOST=h DJ_USE_TLS=0 DJ_BACKEND=postgresql":   "postgres://h:5432/postgres?sslmode=disable",
+		"DJ_HOST=h DJ_USE_TLS=maybe":                     "error",
 		"DJ_HOST=h DJ_PORT=high":                         "error",
 		"DJ_HOST=mysql://ann:p@h":                        "error",
 	} {

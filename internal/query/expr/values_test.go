@@ -283,6 +283,34 @@ func TestGroupConcatIsNeverCutShort(t *testing.T) {
 	})
 }
 
+func TestAStringBeyondThePacketIsAnErrorAndNeverCut(t *testing.T) {
+	const packet, n, width = 1 << 20, 30, 60_000
+	server := dbtest.Private(t, dbtest.MariaDB)
+	_, err := server.DB(t).Exec(fmt.Sprint("SET GLOBAL max_allowed_packet = ", packet))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var rows []map[string]value.Value
+	for i := range n {
+		rows = append(rows, map[string]value.Value{"id": value.OfInt(int64(i)), "s": value.OfString(fmt.Sprintf("%0*d", width, i))})
+	}
+	db := create(t, server.Engine, "id : int32\n---\ns : text", rows)
+	for text, aggregate := range map[string]bool{
+		"concat(s" + strings.Repeat(", s", n) + ")": false, "replace(s, '0', '" + strings.Repeat("x", n) + "')": false,
+		"group_concat(s)": true, "group_concat(DISTINCT s SEPARATOR ' ')": true,
+	} {
+		f := sampleFile{aggregate: aggregate}
+		q, err := f.compute(algebra.Table(db.table), "length("+text+")", nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := db.column(q, sqlgen.Values{})
+		if err == nil || !strings.Contains(err.Error(), "longer than the server's max_allowed_packet") {
+			t.Errorf("%.20s gave %v, %v", text, got, err)
+		}
+	}
+}
+
 func TestRegisteredFunctionWinsOverALaterBuiltin(t *testing.T) {
 	// The registry is global and the samples call the built-in function, so the registration needs a process of its own.
 	if os.Getenv("DJGEN_TEST_REGISTER") == "" {

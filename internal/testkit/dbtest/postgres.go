@@ -53,7 +53,7 @@ var postgres = &product{
 		return "SET lock_timeout = '60s'; DROP SCHEMA " + pgx.Identifier{name}.Sanitize() + " CASCADE"
 	},
 	listWorkers: "SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()",
-	schemaUse:   `(SCHEMA )%[1]s;|([ '])%[1]s\.`,
+	schemaUse:   `(SCHEMA )%[1]s;|([ ':])%[1]s\.`,
 }
 
 // utf8Locale returns a locale in which upper and lower know more than ASCII.

@@ -2,6 +2,7 @@ package mysql
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/value"
@@ -51,8 +52,7 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Args[0].Type.Kind == value.JSON {
 			return content + " " + string(e.Op) + " " + sqlgen.Fill(content, "{1}")
 		}
-		if e.Op == expr.OpEq && hasFraction(e.Args[0].Type) && !d.Server.has(equalTimes) && (e.Args[0].IsConstant() || e.Args[1].IsConstant()) {
-			// MySQL 5.7 would copy the constant into a join, and there compare it as text, with all its decimals.
+		if e.Op == expr.OpEq && !d.Server.has(equalTimes) && slices.ContainsFunc(e.Args, copiesBadly) {
 			return "({0} >= {1} AND {0} <= {1})"
 		}
 		if e.Op == expr.OpSame && e.Args[0].Type.IsUint64() && !e.Args[1].IsConstant() {
@@ -109,6 +109,9 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Type.IsEnum() {
 			return string(e.Op) + "(CONCAT({0}))" + sqlgen.Over(e) // an index would answer in the order of the members
 		}
+		if e.Type.Kind == value.Duration && !d.Server.has(equalTimes) {
+			return "CAST(" + sqlgen.Standard(e) + " AS TIME(6))" // or MySQL 5.7 takes it for text
+		}
 		if e.Window != nil && !d.Server.mayBeMariaDB() {
 			return string(e.Op) + "(COALESCE({0}))" + sqlgen.Over(e) // in the argument's own order, MySQL would take a NULL at the end
 		}
@@ -142,7 +145,11 @@ func (d Dialect) Template(e *expr.Expr) string {
 	return templates[e.Op]
 }
 
-func hasFraction(t model.Type) bool { return t.Kind == value.DateTime || t.Kind == value.Duration }
+// copiesBadly reports whether MySQL 5.7 must not see e in an equality. It would copy the constant into other
+// conditions, and there compare a time as text, with all its decimals, and a large number as a negative one.
+func copiesBadly(e *expr.Expr) bool {
+	return e.IsConstant() && (e.Type.Kind == value.DateTime || e.Type.Kind == value.Duration || e.Type.IsUint64())
+}
 
 // onCalendar is the place of an argument in which a zero date counts as the first day, as Go's zero time does.
 // The server would compute NULL from it, so that its row met neither a condition nor the opposite.

@@ -1,0 +1,2 @@
+schema: [schema]
+out: gen
