@@ -70,7 +70,7 @@ func TestTheReleasedProgramWorksOnANewDatabase(t *testing.T) {
 	})
 }
 
-func run(t *testing.T, dir string, args ...string) string {
+func run(t *testing.T, dir string, args ...string) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "go", args...)
 	cmd.Dir = dir
@@ -78,7 +78,6 @@ func run(t *testing.T, dir string, args ...string) string {
 	if err != nil {
 		t.Fatalf("go %v: %v\n%s", args, err, out)
 	}
-	return string(out)
 }
 
 func TestTheReleasedSchemaFilesMatchTheOldDatabase(t *testing.T) {

@@ -69,7 +69,7 @@ func (s *session) introduce(ctx context.Context) error {
 
 // firstRow returns the first row of a query as text, or nil if there is none.
 func (s *session) firstRow(ctx context.Context, query string) ([]string, error) {
-	rows, err := s.driverConn.QueryContext(ctx, query, nil)
+	rows, err := s.QueryContext(ctx, query, nil)
 	if err != nil {
 		return nil, err
 	}
