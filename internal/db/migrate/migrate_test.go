@@ -170,8 +170,8 @@ func (p *place) killAfter(n int, r migrate.Request) (killed bool) {
 func eachKill(t *testing.T, start func(t *testing.T) *place, r migrate.Request, want string) {
 	n := 0
 	for killed := true; killed && !t.Failed(); {
-		n++
-		t.Run("", func(t *testing.T) {
+		n, killed = n+1, false // so that it ends where a filter leaves the subtest out
+		t.Run(fmt.Sprint(n), func(t *testing.T) {
 			p := start(t)
 			killed = p.killAfter(n, r)
 			must(t, online(p, r))
