@@ -46,6 +46,7 @@ func query[R any](ctx context.Context, l *Lab, title string, q *dj.Query[R], fie
 func (l *Lab) Queries(ctx context.Context) []Query {
 	return []Query{
 		l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx, "auto"), l.trialAntijoin(ctx, "curated"), l.aggregation(ctx), l.search(ctx),
+		l.fewWithAggregation(ctx), l.fewUnderPrecaution(ctx),
 		l.via(ctx), l.latest(ctx, 1), l.latest(ctx, 3), l.highest(ctx), l.windows(ctx),
 	}
 }
@@ -123,6 +124,38 @@ func (l *Lab) aggregation(ctx context.Context) Query {
 		form{"group, then join", key + "COALESCE(t.n, 0), t.mean FROM {session} s LEFT JOIN " +
 			"(SELECT subject_id, session_id, COUNT(*) AS n, AVG(rt) AS mean FROM {trial} GROUP BY subject_id, session_id) t ON " + sameSession},
 		form{"subqueries", key + "(SELECT COUNT(*)" + ofSession + "), (SELECT AVG(t.rt)" + ofSession + ") FROM {session} s"},
+	)
+}
+
+// fewWithAggregation joins the sessions of three subjects with the number of trials of every session.
+func (l *Lab) fewWithAggregation(ctx context.Context) Query {
+	type counted struct {
+		Subject bench.SubjectID
+		Session bench.SessionID
+		Trials  int64
+	}
+	var c counted
+	counts := dj.Aggr(bench.Session, bench.Trial, bench.Trial.To.Session, &c,
+		dj.Fields(dj.Into(&c.Subject, bench.Session.SubjectID), dj.Into(&c.Session, bench.Session.SessionID)), dj.Into(&c.Trials, dj.CountRows(bench.Trial)))
+	few := bench.Session.Where(dj.Le(bench.Session.SubjectID, 3))
+	type row = dj.Pair[bench.SessionRow, counted]
+	fields := func(r *row) []any {
+		return []any{(*int32)(&r.Left.SubjectID), (*int16)(&r.Left.SessionID), &r.Left.Rig, &r.Right.Trials}
+	}
+	const columns = "SELECT s.subject_id, s.session_id, s.rig, "
+	return query(ctx, l, "few rows joined with an aggregation", dj.Join(few, counts, dj.KeyLink(few, counts)), fields,
+		form{"join, then group", columns + "COUNT(t.trial_id) FROM {session} s LEFT JOIN {trial} t ON " + sameSession +
+			" WHERE s.subject_id <= 3 GROUP BY s.subject_id, s.session_id, s.rig"},
+		form{"subquery", columns + "(SELECT COUNT(*) FROM {trial} t WHERE " + sameSession + ") FROM {session} s WHERE s.subject_id <= 3"},
+	)
+}
+
+// fewUnderPrecaution restricts the trials by a few sessions, in a form for which djgen turns MariaDB's semijoins off.
+func (l *Lab) fewUnderPrecaution(ctx context.Context) Query {
+	few := bench.Session.Where(dj.Or(dj.Eq(bench.Session.SubjectID, 1), dj.And(dj.Eq(bench.Session.SubjectID, 2), dj.Gt(bench.Session.SessionID, 1))))
+	const where = "(s.subject_id = 1 OR s.subject_id = 2 AND s.session_id > 1)"
+	return query(ctx, l, "restriction by a few rows, under a precaution", bench.Trial.Where(dj.Within(bench.Trial.To.Session, few)), trialFields,
+		form{"JOIN", "SELECT " + trialColumns + " FROM {trial} t JOIN {session} s ON " + sameSession + " WHERE " + where},
 	)
 }
 

@@ -272,7 +272,7 @@ func TestACascadeFollowsTablesOfOtherTools(t *testing.T) {
 		{name: "a cycle of tables", setup: []string{
 			"CREATE TABLE @team (id integer PRIMARY KEY, " + toAccount + ")",
 			"CREATE TABLE @player (id integer PRIMARY KEY, team integer NOT NULL, FOREIGN KEY (team) REFERENCES @team (id) ON DELETE RESTRICT)",
-			"ALTER TABLE @team ADD captain integer /*!50000 , ADD FOREIGN KEY (captain) */ REFERENCES @player (id) ON DELETE RESTRICT", // MySQL 5.7 ignores the short form
+			"ALTER TABLE @team ADD captain integer REFERENCES @player (id) ON DELETE RESTRICT",
 			"INSERT INTO @team VALUES (1, 1, NULL), (2, 2, NULL), (3, 2, NULL)", "INSERT INTO @player VALUES (1, 1), (2, 1), (3, 2), (4, 3)",
 			"UPDATE @team SET captain = CASE id WHEN 3 THEN 4 ELSE id END",
 		}, want: "account=1 player=3 team=2", query: "SELECT captain FROM @team", left: "4"},
@@ -300,7 +300,12 @@ func TestACascadeFollowsTablesOfOtherTools(t *testing.T) {
 						"INSERT INTO @stem VALUES (" + doomed + ", 1), (" + spared + ", 2)", "INSERT INTO @leaf VALUES (1, " + doomed + "), (2, " + spared + ")",
 					}
 				}
-				run(t, db, test.setup...)
+				for _, text := range test.setup {
+					if e.Name == dbtest.MariaDB { // MySQL 5.7 ignores the short form, which is SQLite's only one
+						text = strings.Replace(text, "captain integer REFERENCES", "captain integer, ADD FOREIGN KEY (captain) REFERENCES", 1)
+					}
+					run(t, db, text)
+				}
 				cascade(t, db, acct.Where(dj.KeyIn(acct, key(1))), test.want)
 				wantRaw(t, db, test.query, test.left)
 				wantColumn(t, db, acct, acct.AccountID, "[2 3]")

@@ -125,6 +125,7 @@ func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
 		template = Standard(e)
 	}
 	f := fill(template, args...)
+	f.bounds = e.Op.Orders() && args[0].varies != args[1].varies
 	if e.Op.IsAggregate() {
 		f.aggregate, f.varies = true, true
 	}
@@ -183,6 +184,10 @@ func (s *rowScope) correlated(sub *expr.Subquery, b *block) *block {
 // filter compiles a term of WHERE, where NULL counts as false. A match with a restricted
 // query becomes IN, which lets every planner start from whichever side is smaller.
 func (s *rowScope) filter(e *expr.Expr) *frag {
+	led := s.led(e)
+	if led != nil {
+		return led
+	}
 	if e.Op != expr.OpExists || len(e.Sub.On) == 0 {
 		return s.compile(e)
 	}
@@ -271,15 +276,7 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	if list.Len == 1 && s.Dialect.Lacks(EqualTimes) != nil {
 		rows = append(rows, rows[0])
 	}
-	f := isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", ")))
-	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
-	switch {
-	case list.Len*len(row) >= asTable:
-		return longList(f, row)
-	case list.Len == 1:
-		return equating(f, false, row...)
-	}
-	return f
+	return markList(isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", "))), row, list.Len)
 }
 
 // allEqual compares a row with constants, cell by cell.

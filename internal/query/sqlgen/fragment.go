@@ -21,6 +21,7 @@ type frag struct {
 	equality  *equality
 	branches  bool // an OR, or a NOT that makes one of an AND
 	longList  bool
+	bounds    bool // compares a column with a constant by order
 	column    bool // a qualified column name
 	loose     bool // needs parentheses as an operand
 	logical   bool // an AND or an OR

@@ -6,7 +6,7 @@ import (
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
-// Hazard is a form in a statement that some optimizer gets wrong.
+// Hazard is a form in a statement that some optimizer gets wrong, or plans badly.
 type Hazard uint8
 
 // A semijoin here is any EXISTS, or an IN with a subquery or a long list.
@@ -25,6 +25,8 @@ const (
 	SemijoinInOn
 	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
 	SemijoinAndMerged
+	// RangeInSemijoin is a subquery that compares a column with a value by order. The best plan depends on the value.
+	RangeInSemijoin
 	// GroupedAndDerived is a GROUP BY or a window anywhere, and a subquery in FROM.
 	GroupedAndDerived
 	// GroupedAndDerivedAmongSubqueries is the same, with a second subquery of any kind.
@@ -63,7 +65,7 @@ type survey struct {
 	joined, outerJoin bool // in a semijoin
 	nested, inOn      bool // of a semijoin
 	derived, merged   bool
-	grouped           bool
+	grouped, ranged   bool
 	inFrom, elsewhere int // subqueries
 	branched          []*model.Attribute
 	matched           map[*model.Attribute]bool
@@ -87,6 +89,7 @@ func (s *survey) enter(f *frag) (outside place) {
 	if f.longList {
 		s.semijoins++
 	}
+	s.ranged = s.ranged || f.bounds && s.inSemijoin
 	s.inBranch = s.inBranch || f.branches
 	return outside
 }
@@ -132,6 +135,7 @@ func (s *survey) hazards() (found []Hazard) {
 		OuterJoinInSemijoin:      s.outerJoin,
 		JoinedSemijoinAndDerived: (s.joined || s.nested) && s.derived,
 		SemijoinsNestedAndInOn:   s.nested && s.inOn,
+		RangeInSemijoin:          s.ranged,
 		SemijoinInOn:             s.inOn,
 		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
 
@@ -156,4 +160,16 @@ func equating(f *frag, match bool, operands ...*frag) *frag {
 func longList(f *frag, row []*frag) *frag {
 	f.longList = true
 	return equating(f, true, row...)
+}
+
+// markList marks f as what a planner makes of an IN with a list of so many rows.
+func markList(f *frag, row []*frag, rows int) *frag {
+	const asTable = 1000 // values, from which MariaDB matches with a list as with a query
+	switch {
+	case rows*len(row) >= asTable:
+		return longList(f, row)
+	case rows == 1:
+		return equating(f, false, row...)
+	}
+	return f
 }

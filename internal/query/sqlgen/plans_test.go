@@ -102,7 +102,6 @@ func (m *matcher) relation(shared []string, byKey bool, budget int) relation {
 
 func TestServersAgreeWithSQLiteOnDenseMatches(t *testing.T) {
 	const queries = 300
-	dbtest.WithoutJIT(t)
 	dbtest.EachServer(t, func(t *testing.T, e dbtest.Engine) {
 		for seed := *firstWorld; seed < *firstWorld+*worlds; seed++ {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {

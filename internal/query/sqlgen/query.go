@@ -54,7 +54,7 @@ func (c *compiler) query(n *algebra.Node) *block {
 	case algebra.OpProject:
 		return c.project(n)
 	case algebra.OpJoin:
-		return c.join(n)
+		return c.join(c.narrowed(n))
 	case algebra.OpGroup:
 		if c.mayGroupFirst(n) {
 			return c.groupFirst(n)

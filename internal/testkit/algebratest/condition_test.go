@@ -212,6 +212,16 @@ func (g *generator) condition(a relation, depth, nesting int) condition {
 		return anyOf(times(2+g.below(2), func() condition {
 			return mapping(slices.Concat(some(g.dice, usable(a.heading.key()), 3), some(g.dice, usable(a.heading.secondary()), 2)), r)
 		})...)
+	case n < 34:
+		// Many alternatives that pin the same attribute are led by a list.
+		pinned := usable(a.heading)
+		if len(pinned) > 0 {
+			pinned = heading{pick(g.dice, pinned)}
+		}
+		return anyOf(times(36, func() condition {
+			e := g.predicate(a, 0)
+			return allOf(g.mapping(a, pinned), rowwise(strconv.Quote(e.text), func(r row) bool { return e.eval(scope{row: r}).isTrue() }))
+		})...)
 	case n < 50:
 		e := g.predicate(a, 2)
 		return rowwise(strconv.Quote(e.text), func(r row) bool { return e.eval(scope{row: r}).isTrue() })

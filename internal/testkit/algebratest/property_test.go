@@ -72,7 +72,6 @@ func explore(t *testing.T, e dbtest.Engine, seed int, seen *census) {
 	} {
 		labtest.Must(t, flag.Set("rapid."+name, setting))
 	}
-	dbtest.WithoutJIT(t)
 	w := rapid.Custom(makeWorld).Example(seed)
 	defer func() {
 		if t.Failed() {

@@ -207,6 +207,9 @@ func (g *generator) join(a *tree, depth int, left bool) *tree {
 	if semantic {
 		form = forms[g.below(2)]
 	}
+	if strings.Contains(a.operator, "aggr") && g.chance(50) {
+		b = g.few(a, b)
+	}
 	if b.depth < depth && g.chance(30) {
 		b = valid(projected(b, g.projection(b.relation, func() term { return g.scalar(b.relation, 1) }, 2)), b)
 	}
@@ -214,6 +217,16 @@ func (g *generator) join(a *tree, depth int, left bool) *tree {
 		a, b = b, a
 	}
 	return grow(operator, fmt.Sprintf(form, a.text, b.text), a, b).answer(join(a.relation, b.relation, semantic, left))
+}
+
+// few looks for a table that has at most one row for each group of an aggregation, and restricts it.
+func (g *generator) few(groups, otherwise *tree) *tree {
+	parents := filter(g.tables, func(t *tree) bool { return groups.heading.determines(t.heading) })
+	if len(parents) == 0 {
+		return otherwise
+	}
+	b := pick(g.dice, parents)
+	return valid(restrict(b, g.condition(b.relation, 0, 1)), b)
 }
 
 func (g *generator) aggr(a *tree, depth int) *tree {

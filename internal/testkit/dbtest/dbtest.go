@@ -68,9 +68,6 @@ func EachServer(t *testing.T, f func(t *testing.T, e Engine)) {
 	}
 }
 
-// WithoutJIT spares a test's later connections the seconds that PostgreSQL, lacking statistics, would spend compiling for a few rows.
-func WithoutJIT(t *testing.T) { t.Setenv("PGOPTIONS", "-c jit=off") }
-
 // New returns a fresh place on the named engine.
 func New(tb testing.TB, name string) Engine {
 	tb.Helper()

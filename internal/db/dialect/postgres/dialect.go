@@ -4,6 +4,7 @@ package postgres
 import (
 	"context"
 	"database/sql"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,8 +50,14 @@ func (Dialect) Encode(v value.Value) any {
 	}
 }
 
-// Settings returns the statement, which depends on no setting.
-func (Dialect) Settings(statement string, _ ...sqlgen.Hazard) string { return statement }
+// Settings has a statement planned for each run where its values decide the plan. From its sixth
+// run on, the server may otherwise keep one plan for all values.
+func (Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
+	if slices.Contains(hazards, sqlgen.RangeInSemijoin) {
+		return sqlgen.Once + statement
+	}
+	return statement
+}
 
 // Traits describes the engine.
 func (d Dialect) Traits() engine.Traits {

@@ -42,7 +42,11 @@ func Open(ctx context.Context, address string, o engine.Options) (*engine.DB, er
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
 	config.BuildContextWatcherHandler = func(conn *pgconn.PgConn) ctxwatch.Handler { return &interrupter{conn: conn} }
 	if o.Statements >= 0 {
-		db, err := connect(ctx, config, o, map[string]string{"intervalstyle": "postgres", "extra_float_digits": "3"})
+		settings := map[string]string{"intervalstyle": "postgres", "extra_float_digits": "3"}
+		if config.RuntimeParams["jit"] == "" && !strings.Contains(config.RuntimeParams["options"], "jit") {
+			settings["jit"] = "off" // to compile a long condition takes seconds, at every run
+		}
+		db, err := connect(ctx, config, o, settings)
 		if !isPooler(err) {
 			return db, err
 		}
