@@ -28,8 +28,10 @@ type Dialect interface {
 	// Settings makes a statement independent of a session that is not ours, and of the server's known faults.
 	Settings(statement string, hazards ...Hazard) string
 
-	// SemijoinHint follows the SELECT of each semijoin, in a statement that has these hazards. It is mostly empty.
-	SemijoinHint(hazards []Hazard) string
+	// ForgoesSemijoins says that the server must plan no semijoin in a statement that has these hazards.
+	ForgoesSemijoins(hazards []Hazard) bool
+	// NoSemijoin follows the SELECT of each subquery of such a statement, where Settings is not enough.
+	NoSemijoin() string
 	// Lacks is nil where the server has a feature, and otherwise names the version that is needed.
 	Lacks(f Feature) error
 	// Correlates says how the first rows of each group can be searched for.

@@ -42,7 +42,8 @@ func TestSemijoinsAreGivenUpOnlyWhereMariaDBGetsThemWrong(t *testing.T) {
 		"Session.extend(Ephys)" + few:                                                    false,
 		"Trial & (Session.aggr(Scan, n='count(*)') & 'n > 1')":                           false,
 		"(Trial & Top(5)) & (Session * Subject)":                                         true,
-		"(Trial & Top(5)) & (Session & Subject)":                                         true,
+		"(Session & Top(5)) & (Trial & Subject)":                                         true,
+		"(Trial & Top(5)) & (Session & Subject)":                                         false, // the outer one has become a join
 		"(Trial & Top(5))" + few:                                                         false,
 		"Trial & (Session * Subject)":                                                    false,
 		"Session.aggr(Trial & (Session & Rig), n='count(*)')":                            true,

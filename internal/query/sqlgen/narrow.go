@@ -31,7 +31,7 @@ func isAggregation(q *algebra.Node) bool {
 	return q.Op == algebra.OpGroup
 }
 
-// picksFew reports whether q is a part of one table, with at most one row for each group. It is the left side of the match.
+// picksFew reports whether q is a part of one table, whose whole key the match reads. It is the left side of the match.
 // Since it has no join, to write it twice cannot make a statement grow exponentially.
 func picksFew(q *algebra.Node, on []*expr.Expr) bool {
 	unequal := func(term *expr.Expr) bool { return !equatesColumns(term) }
@@ -84,4 +84,23 @@ func mirrored(on []*expr.Expr) []*expr.Expr {
 		swapped[i] = &mirror
 	}
 	return swapped
+}
+
+// mayJoinToSearch reports whether a term of the restriction n is a match with a few rows, of which no row meets two.
+func (c *compiler) mayJoinToSearch(b *block, n *algebra.Node, term *expr.Expr) bool {
+	if !c.joinsToSearch || term.Op != expr.OpExists || b.grouped || b.alone || !c.isOutermost(n) {
+		return false
+	}
+	return len(term.Sub.On) > 0 && picksFew(term.Sub.From.(*algebra.Node), mirrored(term.Sub.On))
+}
+
+// joinToSearch keeps the rows of b that sub matches. The server computes sub by itself, so its conditions never meet those of b.
+func (c *compiler) joinToSearch(b *block, sub *expr.Subquery) {
+	few := c.query(sub.From.(*algebra.Node))
+	if few.tail == nil {
+		few.tail = unmerged()
+	}
+	few = c.wrap(few)
+	on := c.matches(sub.On, b.columns, few.columns)
+	b.from = append(b.from, sequence(text(" JOIN "), few.from[0], text(" ON "), connect(on, "AND")))
 }

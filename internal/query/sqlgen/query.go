@@ -23,7 +23,9 @@ type compiler struct {
 	tables    int           // aliases given out so far
 	constants int           // compiled so far
 	packLists bool          // send every list as JSON, since the parameters would not fit
-	err       error         // the first fault; compiling goes on, and the statement is dropped
+	// joinsToSearch says that the server will plan no semijoin, so a join is the only way to start from the smaller side.
+	joinsToSearch bool
+	err           error // the first fault; compiling goes on, and the statement is dropped
 }
 
 func (c *compiler) fail(err error) {
@@ -185,9 +187,12 @@ func (c *compiler) restrict(n *algebra.Node) *block {
 func (c *compiler) where(b *block, n *algebra.Node, terms []*expr.Expr) {
 	terms, rows := c.joinLookups(b, b.columns, terms...)
 	for _, term := range terms {
-		if c.mayAntijoin(b, n, term) {
+		switch {
+		case c.mayAntijoin(b, n, term):
 			c.antijoin(b, term.Args[0].Sub)
-		} else {
+		case c.mayJoinToSearch(b, n, term):
+			c.joinToSearch(b, term.Sub)
+		default:
 			b.where = append(b.where, rows.filter(term))
 		}
 	}

@@ -111,12 +111,10 @@ func (c *compiler) choose(b *block, columns algebra.Heading, template func(model
 // statement builds and writes a statement. If that has too many parameters, it tries again with each list as one.
 func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) (*Statement, error) {
 	for _, packLists := range []bool{false, true} {
-		c := &compiler{Target: t, packLists: packLists}
-		root := build(c)
-		w := c.written(root, "")
-		hint := t.Dialect.SemijoinHint(w.hazards())
-		if hint != "" { // which only the whole statement shows
-			w = c.written(root, hint)
+		w := compiler{Target: t, packLists: packLists}.compile(build)
+		// Only the whole statement shows its hazards, so what they call for takes another pass.
+		if w.err == nil && t.Dialect.ForgoesSemijoins(w.hazards()) {
+			w = compiler{Target: t, packLists: packLists, joinsToSearch: true}.compile(build)
 		}
 		if w.err == nil {
 			return &Statement{SQL: t.Dialect.Settings(w.sql.String(), w.hazards()...), Columns: columns, target: t, params: w.params}, nil
@@ -128,9 +126,13 @@ func (t Target) statement(columns algebra.Heading, build func(*compiler) *frag) 
 	return nil, fmt.Errorf("%w (%d)", errTooManyParams, t.Dialect.MaxParams())
 }
 
-func (c *compiler) written(root *frag, semijoinHint string) *writer {
-	numbered := c.Dialect.Placeholder(1) != c.Dialect.Placeholder(2)
-	w := &writer{dialect: c.Dialect, err: c.err, numbered: numbered, semijoinHint: semijoinHint}
+// compile builds and writes a statement with a new compiler.
+func (c compiler) compile(build func(*compiler) *frag) *writer {
+	root := build(&c)
+	w := &writer{dialect: c.Dialect, err: c.err, numbered: c.Dialect.Placeholder(1) != c.Dialect.Placeholder(2)}
+	if c.joinsToSearch {
+		w.semijoinHint = c.Dialect.NoSemijoin()
+	}
 	w.write(root)
 	return w
 }

@@ -70,12 +70,19 @@ func precautions(hazards []sqlgen.Hazard) (settings []string, once bool) {
 	return settings, slices.Contains(hazards, sqlgen.DerivedAndOtherSubquery)
 }
 
-// SemijoinHint keeps Oracle's MySQL from its semijoin plans where an outer join takes part. It repeats
-// rows if that is inside the subquery, and matches too many if the subquery is in its condition.
-func (d Dialect) SemijoinHint(hazards []sqlgen.Hazard) string {
-	unsafe := slices.Contains(hazards, sqlgen.OuterJoinInSemijoin) || slices.Contains(hazards, sqlgen.SemijoinInOn)
-	if unsafe && !d.Server.MariaDB {
-		return "/*+ NO_SEMIJOIN() */ "
+// ForgoesSemijoins follows the faults above for MariaDB. Oracle's MySQL errs where an outer join takes part: it
+// repeats rows if that is inside the subquery, and matches too many if the subquery is in its condition.
+func (d Dialect) ForgoesSemijoins(hazards []sqlgen.Hazard) bool {
+	has := func(h sqlgen.Hazard) bool { return slices.Contains(hazards, h) }
+	onMariaDB := slices.ContainsFunc(faults[:], func(f fault) bool { return f.off == semijoin && has(f.hazard) })
+	onMySQL := has(sqlgen.OuterJoinInSemijoin) || has(sqlgen.SemijoinInOn)
+	return onMariaDB && d.Server.mayBeMariaDB() || onMySQL && !d.Server.MariaDB
+}
+
+// NoSemijoin is MySQL's hint. MariaDB has a setting instead.
+func (d Dialect) NoSemijoin() string {
+	if d.Server.MariaDB {
+		return ""
 	}
-	return ""
+	return "/*+ NO_SEMIJOIN() */ "
 }

@@ -246,8 +246,11 @@ func (Dialect) Rows(int) string { return "({0})" }
 // Listed is as in any comparison.
 func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }
 
-// SemijoinHint is never needed.
-func (Dialect) SemijoinHint([]sqlgen.Hazard) string { return "" }
+// ForgoesSemijoins is never so.
+func (Dialect) ForgoesSemijoins([]sqlgen.Hazard) bool { return false }
+
+// NoSemijoin is never needed.
+func (Dialect) NoSemijoin() string { return "" }
 
 // WindowKey leaves a key as it is.
 func (Dialect) WindowKey(*expr.Expr) string { return sqlgen.Same }
