@@ -48,6 +48,7 @@ func (l *Lab) Queries(ctx context.Context) []Query {
 		l.join(ctx), l.sessionAntijoin(ctx), l.trialAntijoin(ctx, "auto"), l.trialAntijoin(ctx, "curated"), l.aggregation(ctx), l.search(ctx),
 		l.fewWithAggregation(ctx), l.fewUnderPrecaution(ctx),
 		l.via(ctx), l.latest(ctx, 1), l.latest(ctx, 3), l.highest(ctx), l.windows(ctx),
+		l.page(ctx, 1), l.page(ctx, 1000), l.nested(ctx, 1), l.nested(ctx, 20),
 	}
 }
 

@@ -25,6 +25,44 @@ func NewDecimal(digits int64, exponent int8) Decimal {
 	return d
 }
 
+// MustDecimal is [ParseDecimal] for a constant. It panics if the text is not a number.
+func MustDecimal(text string) Decimal {
+	d, err := ParseDecimal(text)
+	if err != nil {
+		panic("dj.MustDecimal: " + err.Error())
+	}
+	return d
+}
+
+// Add returns d + e, exactly.
+func (d Decimal) Add(e Decimal) Decimal {
+	return rounded(new(big.Rat).Add(d.Rat(), e.Rat()), max(d.scale(), e.scale()))
+}
+
+// Sub returns d - e, exactly.
+func (d Decimal) Sub(e Decimal) Decimal {
+	return rounded(new(big.Rat).Sub(d.Rat(), e.Rat()), max(d.scale(), e.scale()))
+}
+
+// Mul returns d × e, exactly. To store it where there are fewer decimals, use [Decimal.Round].
+func (d Decimal) Mul(e Decimal) Decimal {
+	return rounded(new(big.Rat).Mul(d.Rat(), e.Rat()), d.scale()+e.scale())
+}
+
+// Round rounds half away from zero, as the function [Round] does in a query. With -2 decimals it rounds to hundreds.
+func (d Decimal) Round(decimals int) Decimal {
+	// Beyond these bounds the result is the same, and the work would have no limit.
+	whole, fraction := value.Digits(value.Decimal(d))
+	return rounded(d.Rat(), max(-whole-1, min(decimals, fraction)))
+}
+
+func (d Decimal) scale() int {
+	_, fraction := value.Digits(value.Decimal(d))
+	return fraction
+}
+
+func rounded(r *big.Rat, decimals int) Decimal { return Decimal(value.RoundRat(r, decimals)) }
+
 // String returns the digits, with no exponent and no trailing zero.
 func (d Decimal) String() string { return value.Decimal(d).String() }
 

@@ -22,6 +22,11 @@ func SkipDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(write
 // UpdateDuplicates gives a row whose key is taken the new secondary attributes. The old row is never deleted.
 func UpdateDuplicates() InsertOption { return InsertOption(typed.OnDuplicate(write.Overwrite)) }
 
+// UpdateOnDuplicate is [UpdateDuplicates] for one attribute. Give it once for each; the others stay as they are.
+func UpdateOnDuplicate[R, V, S any](attribute Secondary[R, V, S]) InsertOption {
+	return InsertOption(typed.UpdateOnDuplicate(typed.Ref(attribute)))
+}
+
 // Default leaves an attribute to its default in every row.
 func Default[R, V, S any](attribute Expr[R, V, S]) InsertOption {
 	return InsertOption(typed.Default(typed.Ref(attribute), false))

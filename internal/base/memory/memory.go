@@ -31,6 +31,9 @@ func OfSlice[T any](list []T) Addr { return Of(unsafe.SliceData(list)) }
 // At returns the T that lies at a.
 func At[T any](a Addr) *T { return (*T)(a.p) }
 
+// Pointer is At for a type that reflect holds.
+func Pointer(t reflect.Type, a Addr) reflect.Value { return reflect.NewAt(t, a.p) }
+
 // IsNil reports whether a points to nothing.
 func (a Addr) IsNil() bool { return a.p == nil }
 

@@ -24,11 +24,12 @@ type runner interface {
 
 // call is one run of a statement. From run until finish it holds a statement, and perhaps a changed session.
 type call struct {
-	text  string
-	args  []any
-	reads bool // it gives rows
-	plain bool // it is never prepared
-	once  bool // it is not worth a place in the cache
+	text   string
+	args   []any
+	reads  bool // it gives rows
+	stores bool // and may write all the same
+	plain  bool // it is never prepared
+	once   bool // it is not worth a place in the cache
 
 	statement *prepared
 	changed   runner // the session to restore
@@ -63,11 +64,12 @@ func (db *DB) runInTx(ctx context.Context, c *call, rows *Rows) error {
 		return err
 	}
 	defer tx.yield()
-	err = tx.admit(db.scope, !c.reads)
+	writes := !c.reads || c.stores
+	err = tx.admit(db.scope, writes)
 	if err != nil {
 		return err
 	}
-	tx.wrote = tx.wrote || !c.reads
+	tx.wrote = tx.wrote || writes
 	if rows != nil && rows.stop != nil && db.traits().ErrorAborts {
 		err = tx.shield(ctx)
 	}

@@ -160,6 +160,9 @@ func (db *DB) Pool() *sql.DB {
 // InTransaction reports whether the handle is a transaction.
 func (db *DB) InTransaction() bool { return db.scope != nil }
 
+// ReadOnly reports whether the handle is a transaction that refuses writes.
+func (db *DB) ReadOnly() bool { return db.scope != nil && db.scope.readOnly }
+
 // Database returns the name that a schema has in the database.
 func (db *DB) Database(schema string) string {
 	if name, ok := db.options.Databases[schema]; ok {

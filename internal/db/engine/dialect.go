@@ -45,6 +45,14 @@ type Traits struct {
 	Settles bool
 	// ErrorAborts says that a statement which fails or is interrupted takes its transaction with it.
 	ErrorAborts bool
+	// SeeksRows says that an index finds (a, b) > (1, 2). Other engines find the same written with OR.
+	SeeksRows bool
+	// LongestSorted, unless it is 0, is how many characters of a value are sure to count in ORDER BY.
+	LongestSorted int
+	// WallTimes says that the driver may give the digits of a time a zone of the application's choice.
+	WallTimes bool
+	// AskIsolation is a query for a name and the isolation level of the transaction. It is empty where each has a snapshot.
+	AskIsolation string
 
 	// Identify, if set, asks the server what it is, and returns the dialect for that.
 	Identify func(ctx context.Context, db *DB) (Dialect, error)

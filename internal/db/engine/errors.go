@@ -86,8 +86,28 @@ func (db *DB) translate(ctx context.Context, err error, statement string, at sta
 // ForeignKeyFault tells which end of a foreign key a statement broke, for engines with one
 // code for both. No update changes a key, so only a statement that removes rows can strand a child.
 func ForeignKeyFault(statement string) error {
-	if strings.HasPrefix(statement, "DELETE") || strings.HasPrefix(statement, "DROP") || strings.Contains(statement, ") DELETE FROM ") {
+	_, verb := Verb(statement)
+	if verb == "DELETE" || verb == "DROP" || strings.Contains(strings.ToUpper(statement), ") DELETE FROM ") {
 		return ErrHasDependents
 	}
 	return ErrMissingParent
+}
+
+// Verb returns the first word of a statement in upper case, and where the statement begins after any comments.
+func Verb(statement string) (start int, verb string) {
+	rest := strings.TrimSpace(statement)
+	for strings.HasPrefix(rest, "--") || strings.HasPrefix(rest, "/*") {
+		end := "\n"
+		if rest[0] == '/' {
+			end = "*/"
+		}
+		_, rest, _ = strings.Cut(rest[2:], end)
+		rest = strings.TrimSpace(rest)
+	}
+	word := strings.TrimLeft(rest, "( \t\r\n")
+	length := 0
+	for length < len(word) && (word[length]|0x20)-'a' < 26 {
+		length++
+	}
+	return strings.LastIndex(statement, rest), strings.ToUpper(word[:length])
 }

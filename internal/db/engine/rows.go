@@ -34,8 +34,9 @@ type Rows struct {
 	call   call       // whose rows are nil once detached
 	onRow  bool
 	atEnd  bool
-	row    []any   // the current row, once buffered
-	rest   [][]any // and those after it
+	names  []string // of the columns, once buffered
+	row    []any    // the current row, once buffered
+	rest   [][]any  // and those after it
 	err    error
 	closed bool
 }
@@ -101,6 +102,16 @@ func (r *Rows) Scan(dest ...any) error {
 		}
 	}
 	return nil
+}
+
+// Columns returns the names of the columns. Call it before Next.
+func (r *Rows) Columns() ([]string, error) {
+	r.lock()
+	defer r.unlock()
+	if r.call.rows != nil {
+		return r.call.rows.Columns()
+	}
+	return r.names, r.err
 }
 
 // Err returns what broke the stream, once Next has returned false.
@@ -186,6 +197,7 @@ func (r *Rows) buffer() {
 		return
 	}
 	columns, err := rows.Columns()
+	r.names = columns
 	dest := make([]any, len(columns))
 	read := func() []any {
 		row := make([]any, len(columns))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
 	"slices"
 	"time"
 )
@@ -24,6 +25,7 @@ const (
 	brief    reading = iota // it does nothing else until it closes them
 	streamed                // it may run other statements meanwhile, or leave early
 	locking                 // as streamed, but every row must be reached
+	storing                 // as brief, but the statement may write
 )
 
 // Query runs a statement that only reads. The caller closes the rows, and may run
@@ -43,8 +45,21 @@ func (db *DB) QueryBrief(ctx context.Context, text string, args []any) (*Rows, e
 	return db.query(ctx, text, args, brief)
 }
 
+// QueryWriting is QueryBrief for a statement that may write too. It needs a transaction,
+// since only the commit of one can say what became of the write.
+func (db *DB) QueryWriting(ctx context.Context, text string, args []any) (*Rows, error) {
+	if db.scope == nil {
+		return nil, errors.New("a statement that writes and returns rows needs a transaction")
+	}
+	err := db.checkSession(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return db.query(ctx, text, args, storing)
+}
+
 func (db *DB) query(ctx context.Context, text string, args []any, how reading) (*Rows, error) {
-	r := &Rows{db: db, ctx: ctx, start: db.now(), call: call{text: text, args: args, reads: true}}
+	r := &Rows{db: db, ctx: ctx, start: db.now(), call: call{text: text, args: args, reads: true, stores: how == storing}}
 	r.shared = how != brief || db.scope != nil
 	err := r.open(ctx, how)
 	if err != nil {

@@ -23,6 +23,7 @@ type Row struct {
 	Columns algebra.Heading // what the statement must select, in this order
 	targets [][]target      // for each column; none in a record
 	record  bool
+	extra   int // the last of Columns, which only a Tapper reads
 	readers sync.Pool
 }
 
@@ -95,7 +96,10 @@ func (r *Row) Reader() *Reader {
 	reader = &Reader{layout: r}
 	for i := range r.Columns {
 		c := &cell{reader: reader, attr: &r.Columns[i], index: i}
-		if !r.record {
+		switch {
+		case i >= len(r.Columns)-r.extra:
+			c.targets = []target{}
+		case !r.record:
 			c.targets = r.targets[i]
 		}
 		reader.dest = append(reader.dest, c)
@@ -117,7 +121,8 @@ func (r *Reader) Scan(rows *engine.Rows, p memory.Addr) error {
 	r.at = p
 	r.rows++
 	if r.layout.record {
-		*memory.At[Record](p) = Record{r.layout.Columns, make([]value.Value, len(r.layout.Columns))}
+		heading := r.layout.Columns[:len(r.layout.Columns)-r.layout.extra]
+		*memory.At[Record](p) = Record{heading, make([]value.Value, len(heading))}
 	}
 	err := rows.Scan(r.dest...)
 	if bad, ok := errors.AsType[*cellError](err); ok {

@@ -21,15 +21,15 @@ func ScanInto(p, src any) error {
 	if scalar == None {
 		return fmt.Errorf("a %s is not a value that an attribute can have", pointer.Type().Elem())
 	}
-	v, err := decodeAs(kinds[scalar], src)
+	v, err := DecodeAs(kinds[scalar], src)
 	if err != nil {
 		return err
 	}
 	return scalar.Store(memory.OfPointer(pointer), v)
 }
 
-// decodeAs is Decode for a column of any type that can be read as the kind.
-func decodeAs(kind value.Kind, src any) (value.Value, error) {
+// DecodeAs is Decode for a column of any type that can be read as the kind.
+func DecodeAs(kind value.Kind, src any) (value.Value, error) {
 	if kind == value.String {
 		var text sql.NullString
 		err := text.Scan(src)

@@ -1,6 +1,8 @@
 package write
 
 import (
+	"slices"
+
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/schema/model"
@@ -29,13 +31,13 @@ type Conflict struct {
 
 // onDuplicate returns the clause, with its leading space, that ends an INSERT of the given attributes.
 // Where it updates, the statement must not hold the same key twice.
-func onDuplicate(db *engine.DB, t *model.Table, d Duplicates, given []*model.Attribute) string {
+func onDuplicate(db *engine.DB, t *model.Table, d Duplicates, given, only []*model.Attribute) string {
 	if d == Refuse {
 		return ""
 	}
 	c := Conflict{Table: db.Table(t), Key: t.KeyColumns(), Update: d == Overwrite}
 	for _, a := range given {
-		if c.Update && !a.Key {
+		if c.Update && !a.Key && (only == nil || slices.Contains(only, a)) {
 			c.Assign = append(c.Assign, a.Name)
 		}
 	}

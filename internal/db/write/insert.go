@@ -21,6 +21,8 @@ const fewRows = 16
 // InsertOptions configure an insert.
 type InsertOptions struct {
 	Duplicates Duplicates
+	// Only, unless it is nil, has the attributes that Overwrite may assign.
+	Only []*model.Attribute
 	// Assigned is told, in order, the auto-increment value of each row that left it out and was not
 	// skipped. The index counts the source's rows from 0. The values are void if the insert fails.
 	Assigned func(index int, key value.Value)
@@ -284,7 +286,7 @@ func (in *inserter) statement(db *engine.DB, rows int) string {
 			updated = append(updated, a)
 		}
 	}
-	b.WriteString(onDuplicate(db, t, in.duplicates(), updated))
+	b.WriteString(onDuplicate(db, t, in.duplicates(), updated, in.options.Only))
 	in.text, in.textRows, in.textShape = in.dialect.Settings(b.String()), rows, append(in.textShape[:0], in.shape...)
 	return in.text
 }

@@ -21,6 +21,7 @@ type Copy struct {
 	query *algebra.Node
 	given []*model.Attribute // of the table
 	from  algebra.Heading    // the namesake of each
+	only  []*model.Attribute // see InsertOptions.Only
 }
 
 // NewCopy matches the attributes of a query with their namesakes in a table, but for those that are left to their default.
@@ -46,6 +47,17 @@ func NewCopy(t *model.Table, q *algebra.Node, leftOut []*model.Attribute) (*Copy
 		c.given, c.from = append(c.given, a), append(c.from, q.Heading[i])
 	}
 	return c, nil
+}
+
+// UpdateOnly names the attributes that Overwrite may assign. Nil stands for all.
+func (c *Copy) UpdateOnly(attributes []*model.Attribute) error {
+	for _, a := range attributes {
+		if !slices.Contains(c.given, a) {
+			return fmt.Errorf("the query lacks %s.%s, so a duplicate cannot be updated with it", c.table.FullName(), a.Name)
+		}
+	}
+	c.only = attributes
+	return nil
 }
 
 func checkNamesake(a *model.Attribute, from algebra.Attr) error {
@@ -76,7 +88,7 @@ func (c *Copy) Run(ctx context.Context, db *engine.DB, slots sqlgen.Values, d Du
 		return err
 	}
 	if columns, ok := c.columns(db, d); ok {
-		s, err := db.Target().InsertSelect(c.table, columns, c.query, onDuplicate(db, c.table, d, c.given))
+		s, err := db.Target().InsertSelect(c.table, columns, c.query, onDuplicate(db, c.table, d, c.given, c.only))
 		if err == nil {
 			_, err = execute(ctx, db, s, slots)
 		}
@@ -133,7 +145,7 @@ func (c *Copy) throughClient(ctx context.Context, tx *engine.DB, slots sqlgen.Va
 		err := c.fill(row, rows[0])
 		rows[0], rows = nil, rows[1:]
 		return true, failed("inserting into", c.table, err)
-	}, InsertOptions{Duplicates: d})
+	}, InsertOptions{Duplicates: d, Only: c.only})
 	return err
 }
 

@@ -3,6 +3,7 @@ package algebra
 import (
 	"slices"
 
+	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
@@ -78,4 +79,33 @@ func (p Parent) readComputed(e *expr.Expr) *expr.Expr {
 	}
 	p.sub.From = computed
 	return expr.Lookup(p.sub, computed.Heading.Column(name))
+}
+
+// SpellParentKey returns child with attributes that hold the key of its parent exactly as the parent has it, and their names.
+// The given attributes hold that key too, but where a collation ignores case, 'ABC' in them may refer to 'abc'.
+func SpellParentKey(child *Node, names []string, parents *Node) (*Node, []string, error) {
+	if table := BaseTable(parents); table != nil {
+		parents = Table(table)
+	}
+	key := parents.Heading.Key()
+	sub := expr.Subquery{From: parents}
+	for i, a := range key {
+		op := expr.OpEq
+		if a.Nullable {
+			op = expr.OpSame
+		}
+		sub.On = append(sub.On, expr.Compare(op, child.Heading.Column(names[i]), a.Expr()))
+	}
+	names, items := slices.Clone(names), []Item{{Kind: KeepAll}}
+	for i, a := range key {
+		if a.Type.Kind == value.String && !a.Type.IsEnum() {
+			names[i] = "~parent " + a.Name
+			items = append(items, Item{Kind: Compute, Name: names[i], Expr: expr.Lookup(sub, a.Expr())})
+		}
+	}
+	if len(items) == 1 {
+		return child, names, nil
+	}
+	child, err := Project(child, items)
+	return child, names, err
 }

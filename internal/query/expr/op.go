@@ -28,7 +28,8 @@ const (
 	OpGt      Op = ">"
 	OpGe      Op = ">="
 	OpSame    Op = "<=>"
-	OpIn      Op = "IN" // the arguments are the row that List is searched for
+	OpIn      Op = "IN"  // the arguments are the row that List is searched for
+	OpRow     Op = "row" // a side of a comparison of rows
 	OpLike    Op = "LIKE"
 	OpRegexp  Op = "REGEXP"
 )

@@ -156,6 +156,8 @@ func Standard(e *expr.Expr) string {
 	case expr.OpEq, expr.OpNe, expr.OpLt, expr.OpLe, expr.OpGt, expr.OpGe, expr.OpSame,
 		expr.OpLike, expr.OpRegexp, expr.OpAdd, expr.OpSub, expr.OpMul:
 		return "{0} " + string(e.Op) + " {1}"
+	case expr.OpRow:
+		return "(" + Args(0, len(e.Args), ", ") + ")"
 	case expr.OpNeg:
 		return "-({0})"
 	case expr.OpDiv, expr.OpIntDiv:

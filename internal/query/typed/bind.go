@@ -15,6 +15,7 @@ type binder struct {
 	strict    bool      // for a write: a mapping may not ignore a key
 	lock      *term     // the one opLock that the statement may have
 	arguments arguments // those met so far
+	taps      taps      // what the reader needs besides the Go row
 	marks     int       // how many attributes optional has added, so that each has a name of its own
 }
 

@@ -26,6 +26,11 @@ type InsertOption struct {
 // OnDuplicate says what becomes of a row whose key is taken.
 func OnDuplicate(d write.Duplicates) InsertOption { return InsertOption{duplicates: d} }
 
+// UpdateOnDuplicate names an attribute that a row whose key is taken gets. The others stay as they are.
+func UpdateOnDuplicate(attribute Ref) InsertOption {
+	return InsertOption{duplicates: write.Overwrite, attribute: Required(attribute)}
+}
+
 // Default leaves an attribute to its default: in every row, or only where the row has its zero value.
 func Default(attribute Ref, ifZero bool) InsertOption {
 	return InsertOption{attribute: Required(attribute), ifZero: ifZero}
@@ -44,6 +49,7 @@ const (
 type Insertion struct {
 	Table      *model.Table
 	Duplicates write.Duplicates
+	updated    []*model.Attribute // those that a duplicate gets; nil for all
 
 	// Each of these has an entry for each attribute of Table, in order.
 	fields []rowmap.Field
@@ -77,6 +83,11 @@ func NewInsertion[O ~struct {
 			return nil, Refused(err)
 		}
 	}
+	for _, a := range in.updated {
+		if in.omit[slices.Index(e.Table.Attributes, a)] == always {
+			return nil, Refused(fmt.Errorf("%s.%s is left to its default, so a duplicate cannot be updated with it", e.Table.FullName(), a.Name))
+		}
+	}
 	return in, nil
 }
 
@@ -92,10 +103,9 @@ func meansNothing(t model.Type, zero value.Value) bool {
 func (in *Insertion) apply(e *Entity, o InsertOption) error {
 	t := o.attribute.t
 	switch {
-	case t == nil && in.Duplicates != write.Refuse && in.Duplicates != o.duplicates:
-		return errors.New("an insert either skips duplicates or updates them")
+	case o.duplicates != write.Refuse:
+		return in.onDuplicate(e, o)
 	case t == nil:
-		in.Duplicates = o.duplicates
 		return nil
 	case t.op != opAttr || t.more.entity != e:
 		return fmt.Errorf("only an attribute of %s can be left to its default", e.Table.FullName())
@@ -107,6 +117,23 @@ func (in *Insertion) apply(e *Entity, o InsertOption) error {
 	if o.ifZero {
 		in.omit[i] = whereZero
 	}
+	return nil
+}
+
+func (in *Insertion) onDuplicate(e *Entity, o InsertOption) error {
+	t, first := o.attribute.t, in.Duplicates == write.Refuse
+	switch {
+	case !first && in.Duplicates != o.duplicates:
+		return errors.New("an insert either skips duplicates or updates them")
+	case !first && (t == nil) != (in.updated == nil):
+		return errors.New("an insert updates either all the attributes of a duplicate, with UpdateDuplicates, or those that UpdateOnDuplicate names")
+	case t == nil:
+	case t.op != opAttr || t.more.entity != e || e.Table.Attribute(t.name).Key:
+		return fmt.Errorf("only a secondary attribute of %s can be updated in a duplicate", e.Table.FullName())
+	default:
+		in.updated = append(in.updated, e.Table.Attribute(t.name))
+	}
+	in.Duplicates = o.duplicates
 	return nil
 }
 
@@ -132,7 +159,7 @@ func (in *Insertion) Run(ctx context.Context, db *engine.DB, next func() (memory
 			}
 		}
 		return true, nil
-	}, write.InsertOptions{Duplicates: in.Duplicates, Assigned: assigned})
+	}, write.InsertOptions{Duplicates: in.Duplicates, Only: in.updated, Assigned: assigned})
 	return err
 }
 

@@ -81,7 +81,7 @@ func contains(query, narrowed Ref) bool {
 		if t == query.t {
 			return true
 		}
-		if t.op != opWhere && t.op != opExcept && t.op != opOrderBy && t.op != opLimit && t.op != opTopPer {
+		if !t.op.keepsRows() {
 			break
 		}
 	}

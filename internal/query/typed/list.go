@@ -106,20 +106,25 @@ func (s scope) keys(t *term) *expr.Expr {
 			subject[i] = s.heading.Column(name)
 		}
 	}
-	rows := len(t.more.values) / len(fields)
+	return t.among(subject)
+}
+
+// among is the condition that some attributes hold one of the keys of an opKeys.
+func (t *term) among(subject []*expr.Expr) *expr.Expr {
+	rows := len(t.more.values) / len(subject)
 	switch {
 	case rows == 0:
 		return expr.Bool(false)
 	case needsLiterals(t.more.values):
 		return literalKeys(subject, t.more.values)
-	case rows > 1:
+	case t.more.types != nil:
 		in := expr.InSlot(subject, t.more.types, int(t.slot), padded(rows))
 		if in.Err == nil {
 			in.List.BeyondASCII = t.more.rowsBeyondASCII()
 		}
 		return in
 	}
-	terms := make([]*expr.Expr, len(fields))
+	terms := make([]*expr.Expr, len(subject))
 	for i, v := range t.more.values {
 		terms[i] = expr.Compare(expr.OpEq, subject[i], expr.Param(int(t.slot)+i, "", model.TypeOf(v)))
 	}

@@ -43,6 +43,7 @@ type Plan struct {
 
 	locks     bool
 	arguments arguments
+	taps      taps
 }
 
 // Prepare returns the plan of a request, and the arguments of its statement.
@@ -54,7 +55,11 @@ func Prepare(db *engine.DB, r Request) (*Plan, []any, error) {
 	defer w.release()
 	w.walk(r.Query)
 	w.walk(r.Of)
+	return prepareWalked(db, r, w)
+}
 
+// prepareWalked is Prepare for a request that w has walked.
+func prepareWalked(db *engine.DB, r Request, w *walker) (*Plan, []any, error) {
 	plan := plans.find(db.PlanKey(), r, w.key)
 	if plan == nil || w.oneOff {
 		var err error
@@ -95,6 +100,7 @@ type Bound struct {
 
 	shape     *shape
 	arguments arguments
+	taps      taps
 }
 
 // Bind checks a query, and expressions on its rows, without the cache. For a write, no mapping may ignore a key.
@@ -114,7 +120,7 @@ func Bind(query Ref, forWrite bool, exprs ...Ref) (Bound, error) {
 		return Bound{}, err
 	}
 	result := Bound{Node: q.node, Exprs: b.on(q).exprs(numbered), Values: w.values, shape: q.shape}
-	result.arguments = b.arguments
+	result.arguments, result.taps = b.arguments, b.taps
 	if b.lock != nil {
 		result.Lock = b.lock.lock
 	}
@@ -141,12 +147,15 @@ func compile(target sqlgen.Target, r Request) (*Plan, error) {
 	if q.Lock != sqlgen.NoLock && (r.Mode == Count || r.Mode == Any) {
 		return nil, errUnusedLock
 	}
+	for _, name := range q.taps.names {
+		q.taps.columns = append(q.taps.columns, row.Tap(q.Node.Heading[q.Node.Heading.Index(name)]))
+	}
 	target.Lock = q.Lock
 	statement, err := r.Mode.statement(target, q.Node, row.Columns)
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{statement, row, q.Lock != sqlgen.NoLock, q.arguments}, nil
+	return &Plan{statement, row, q.Lock != sqlgen.NoLock, q.arguments, q.taps}, nil
 }
 
 // layOut says which columns a request needs, and where each goes in its Go type.

@@ -12,15 +12,18 @@ import (
 
 // Read runs a request, and scans each row into the zero value that next points to.
 func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr) error {
+	switch nest := nestOf(r.Query); {
+	case nest == nil:
+	case r.Type == nest.whole:
+		return nest.readInto(ctx, db, r, next)
+	default: // a count or a list of keys needs no children
+		r = nest.parents(r)
+	}
 	plan, args, err := prepareToRun(ctx, db, r)
 	if err != nil {
 		return err
 	}
-	var rows *engine.Rows
-	err = db.Comparing(ctx, plan.Statement, args, func() (err error) {
-		rows, err = db.QueryBrief(ctx, plan.SQL, args)
-		return err
-	})
+	rows, err := plan.start(ctx, db, args)
 	if err != nil {
 		return err
 	}
@@ -34,6 +37,15 @@ func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr
 		}
 	}
 	return rows.Err()
+}
+
+// start runs the statement for a caller that does nothing but read until it closes the rows.
+func (p *Plan) start(ctx context.Context, db *engine.DB, args []any) (rows *engine.Rows, err error) {
+	err = db.Comparing(ctx, p.Statement, args, func() (err error) {
+		rows, err = db.QueryBrief(ctx, p.SQL, args)
+		return err
+	})
+	return rows, err
 }
 
 // ReadOne is Read for exactly one row.

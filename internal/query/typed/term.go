@@ -40,21 +40,25 @@ type Op uint8
 
 // Queries. A comment gives the operands: first, and then rest.
 const (
-	opTable   Op = iota + 1
-	opNamed      // none; parameters
-	opDerive     // a query or none; parameters
-	opWhere      // a query; conditions
-	opExcept     // a query; conditions
-	opOrderBy    // a query; sort keys
-	opLimit      // a query; the limit, and any offset
-	opTopPer     // a query; the limit, and then keys
-	opLock       // a query
-	opProject    // a query; a list of bindings
-	opGroup      // a query; two lists of bindings: what it groups by, and the aggregates
-	OpJoin       // a query; another, and a link
-	OpExtend     // the same
-	opUnion      // a query; another
-	opAggr       // the parents; the children, a link, and two lists of bindings: what is kept, and the aggregates
+	opTable    Op = iota + 1
+	opNamed       // none; parameters
+	opDerive      // a query or none; parameters
+	opWhere       // a query; conditions
+	opExcept      // a query; conditions
+	opOrderBy     // a query; sort keys
+	opLimit       // a query; the limit, and any offset
+	opTopPer      // a query; the limit, and then keys
+	opLock        // a query
+	opProject     // a query; a list of bindings
+	opGroup       // a query; two lists of bindings: what it groups by, and the aggregates
+	OpJoin        // a query; another, and a link
+	OpExtend      // the same
+	opUnion       // a query; another
+	opAggr        // the parents; the children, a link, and two lists of bindings: what is kept, and the aggregates
+	opNest        // the parents; none. It is taken out before the query is bound
+	opKeyed       // a query; none
+	opChildren    // the children; a link, the parents, and the list of their keys
+	opPage        // a query; the limit, and a value for each sort key or for none
 )
 
 // Expressions and conditions.
@@ -145,6 +149,7 @@ type more struct {
 	values []value.Value // the rows of a list
 	types  []model.Type  // of a list's columns
 	parent Ref           // of a KeyLink; a term that reads it makes it an operand of its own
+	nest   *Nest         // of an opNest
 	err    error
 
 	// A term that not every program has brings the function that binds it, so that the others do not link that.

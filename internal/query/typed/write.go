@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/djgen/djgen/internal/base/memory"
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/rowmap"
@@ -25,6 +26,7 @@ type Assignment struct {
 	attribute, expr Ref
 	value           value.Value
 	err             error
+	keeps           bool
 }
 
 // Assignments views a slice of any type that is defined as Assignment.
@@ -32,6 +34,7 @@ func Assignments[A ~struct {
 	attribute, expr Ref
 	value           value.Value
 	err             error
+	keeps           bool
 }](list []A) []Assignment {
 	all := make([]Assignment, len(list))
 	for i, a := range list {
@@ -46,6 +49,9 @@ func Set(attribute Ref, v any) Assignment {
 	a.value, a.err = rowmap.Dynamic(reflect.ValueOf(v))
 	return a
 }
+
+// Keep records that an attribute stays as it is.
+func Keep(attribute Ref) Assignment { return Assignment{attribute: attribute, keeps: true} }
 
 // SetExpr records the assigning of an expression on the old row.
 func SetExpr(attribute, e Ref) Assignment { return Assignment{attribute: attribute, expr: Required(e)} }
@@ -94,19 +100,25 @@ func Update(ctx context.Context, db *engine.DB, q Ref, byKey bool, assignments [
 	if err != nil {
 		return 0, Refused(err)
 	}
-	n, err := write.Update(ctx, db, rows, checked, byKey)
+	var n int64
+	if len(checked) == 0 {
+		err = ReadOne(ctx, db, Request{Query: q, Mode: Count, Type: reflect.TypeFor[int64]()}, memory.Of(&n))
+	} else {
+		n, err = write.Update(ctx, db, rows, checked, byKey)
+	}
 	if err == nil && byKey && n == 0 {
 		err = fmt.Errorf("updating %s: %w", rows.Table.FullName(), engine.ErrNotFound)
 	}
 	return n, err
 }
 
+// checkAssignments returns those that change something.
 func checkAssignments(table *model.Table, bound Bound, assignments []Assignment) ([]write.Assignment, error) {
 	if len(assignments) == 0 {
 		return nil, errors.New("an update needs an assignment")
 	}
-	checked := make([]write.Assignment, len(assignments))
-	for i, a := range assignments {
+	var checked []write.Assignment
+	for _, a := range assignments {
 		t := a.attribute.t
 		switch {
 		case t == nil:
@@ -115,19 +127,22 @@ func checkAssignments(table *model.Table, bound Bound, assignments []Assignment)
 			return nil, fmt.Errorf("only a secondary attribute of %s can be assigned to", table.FullName())
 		case a.err != nil:
 			return nil, fmt.Errorf("%s: %w", t.name, a.err)
-		case slices.ContainsFunc(checked[:i], func(other write.Assignment) bool { return other.Attribute.Name == t.name }):
+		case a.keeps:
+			continue
+		case slices.ContainsFunc(checked, func(other write.Assignment) bool { return other.Attribute.Name == t.name }):
 			return nil, fmt.Errorf("%s.%s is assigned to twice", table.FullName(), t.name)
 		}
-		checked[i] = write.Assignment{Attribute: table.Attribute(t.name), Value: a.value}
+		next := write.Assignment{Attribute: table.Attribute(t.name), Value: a.value}
 		if a.expr.t != nil {
-			checked[i].Expr, bound.Exprs = bound.Exprs[0], bound.Exprs[1:]
-			if checked[i].Expr.HasAggregate() {
+			next.Expr, bound.Exprs = bound.Exprs[0], bound.Exprs[1:]
+			if next.Expr.HasAggregate() {
 				return nil, fmt.Errorf("%s: an aggregate function belongs in an aggregation", t.name)
 			}
-			if checked[i].Expr.HasWindow() {
+			if next.Expr.HasWindow() {
 				return nil, fmt.Errorf("%s: an update cannot have a window function: project it, and read that with dj.NullVia", t.name)
 			}
 		}
+		checked = append(checked, next)
 	}
 	return checked, nil
 }
@@ -177,6 +192,9 @@ func (in *Insertion) RunFrom(ctx context.Context, db *engine.DB, q Ref) error {
 		}
 	}
 	copying, err := write.NewCopy(in.Table, bound.Node, leftOut)
+	if err == nil {
+		err = copying.UpdateOnly(in.updated)
+	}
 	if err != nil {
 		return Refused(err)
 	}

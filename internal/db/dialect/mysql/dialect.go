@@ -45,6 +45,9 @@ func (Dialect) Encode(v value.Value) any {
 // Traits describes the engine. Its text protocol rounds a float to six digits.
 func (d Dialect) Traits() engine.Traits {
 	t := engine.Traits{AlwaysPrepare: true, DDLCommits: true, CountsChanges: d.Foreign, Settles: !d.Foreign, BatchParams: 4096}
+	t.WallTimes = d.Foreign
+	t.LongestSorted = 1000 // max_sort_length counts the bytes of weights, of which a character may have 8
+	t.AskIsolation = "SHOW VARIABLES WHERE Variable_name IN ('tx_isolation', 'transaction_isolation')"
 	if d.Server.Version == 0 {
 		t.Identify = d.identify
 	}

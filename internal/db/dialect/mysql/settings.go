@@ -83,10 +83,23 @@ func (d Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
 	return statement
 }
 
+// wordAt reports whether a statement has a whole word at an offset. An application's own SQL may be in any case.
+func wordAt(statement string, start int, word string) bool {
+	inName := func(i int) bool {
+		if i < 0 || i >= len(statement) {
+			return false
+		}
+		c := statement[i]
+		return c == '_' || c == '$' || c >= 0x80 || (c|0x20)-'a' < 26 || c-'0' < 10
+	}
+	end := start + len(word)
+	return end <= len(statement) && strings.EqualFold(statement[start:end], word) && !inName(start-1) && !inName(end)
+}
+
 // verbEnd returns where the verb of the main statement ends, which is where a hint goes, or -1.
 func verbEnd(statement string) int {
 	start := len(statement) - len(strings.TrimLeft(statement, "( \n"))
-	with := strings.HasPrefix(statement[start:], "WITH ")
+	with := wordAt(statement, start, "WITH")
 	depth, quoted := 0, false
 	for i := start; i < len(statement) && (with || i == start); i++ {
 		switch c := statement[i]; {
@@ -98,8 +111,8 @@ func verbEnd(statement string) int {
 		case c == ')':
 			depth--
 		case depth == 0:
-			for _, verb := range [...]string{"SELECT", "INSERT", "UPDATE", "DELETE"} {
-				if strings.HasPrefix(statement[i:], verb) {
+			for _, verb := range [...]string{"SELECT", "INSERT", "UPDATE", "DELETE", "REPLACE"} {
+				if wordAt(statement, i, verb) {
 					return i + len(verb)
 				}
 			}

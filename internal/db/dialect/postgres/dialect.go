@@ -61,7 +61,8 @@ func (Dialect) Settings(statement string, hazards ...sqlgen.Hazard) string {
 
 // Traits describes the engine.
 func (d Dialect) Traits() engine.Traits {
-	t := engine.Traits{Settles: !d.Foreign, ErrorAborts: true, BatchParams: 4096}
+	t := engine.Traits{Settles: !d.Foreign, ErrorAborts: true, BatchParams: 4096, SeeksRows: true}
+	t.AskIsolation = "SELECT '', current_setting('transaction_isolation')"
 	if d.Foreign {
 		t.StopOrphans = stopOrphans
 	}

@@ -65,7 +65,7 @@ func (Dialect) Settings(statement string, _ ...sqlgen.Hazard) string { return st
 
 // Traits describes the engine.
 func (d Dialect) Traits() engine.Traits {
-	return engine.Traits{Local: true, OneWriter: true, ReadersBlock: d.Foreign, Unchecked: d.Foreign, CheckNames: checkNames, BatchParams: 512}
+	return engine.Traits{Local: true, OneWriter: true, ReadersBlock: d.Foreign, Unchecked: d.Foreign, CheckNames: checkNames, BatchParams: 512, SeeksRows: true}
 }
 
 var errNoForeignKeys = errors.New("this SQLite connection does not enforce foreign keys: open it with ?_pragma=foreign_keys(1)")

@@ -60,6 +60,8 @@ func (d Dialect) Template(e *expr.Expr) string {
 		return "CASE WHEN {0} THEN FALSE ELSE TRUE END"
 	case e.Op == expr.OpCast:
 		return cast(e.Args[0].Type, e.Type)
+	case e.Op == expr.OpRow && e.Args[0].IsConstant():
+		return sortedRow(e)
 	case e.Op == expr.OpJSONPath:
 		return jsonPath(e.Type)
 	case e.Op == expr.OpGroupConcat:
@@ -117,6 +119,15 @@ func sorted(t model.Type) string {
 	default:
 		return sqlgen.Same
 	}
+}
+
+// sortedRow names the collations for a comparison of rows. On the side of the columns they would hide an index.
+func sortedRow(row *expr.Expr) string {
+	cells := make([]string, len(row.Args))
+	for i, constant := range row.Args {
+		cells[i] = sqlgen.Fill(sorted(constant.Type), sqlgen.Arg(i))
+	}
+	return "(" + strings.Join(cells, ", ") + ")"
 }
 
 func decimalOperation(e *expr.Expr) string {
