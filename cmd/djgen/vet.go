@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 func setupVet(flags *pflag.FlagSet) action {
 	p := &project{quiet: true}
 	flags.StringVar(&p.config, "config", "", "a config `FILE`, to warn if the generated code, which gives the headings, is not current")
+	strict := flags.Bool("strict", false, "fail on a warning of a likely mistake too")
 	return func(ctx context.Context, patterns []string) error {
 		if err := p.warnIfStale(); err != nil {
 			return err
@@ -23,10 +25,11 @@ func setupVet(flags *pflag.FlagSet) action {
 		}
 		mustTidyUp()
 		found, err := vetdriver.Run(ctx, ".", patterns...)
-		if reported := report(found); err == nil {
-			return reported
+		reported := report(found)
+		if *strict && len(found) > 0 {
+			reported = errReported
 		}
-		return err
+		return cmp.Or(err, reported)
 	}
 }
 

@@ -2,7 +2,7 @@
 // queries that Go's types cannot, and leaves alone what it cannot decide.
 //
 // It learns headings from the generated packages, and follows queries through
-// chains, variables, helper functions and packages. See docs/mistakes.md.
+// chains, variables, fields, helper functions and packages. See docs/mistakes.md.
 //
 // # Text
 //
@@ -16,6 +16,8 @@
 // Text that is put together from variables cannot be checked, and lets a value change its meaning:
 //
 //	dj.SQL(colony.Subject, fmt.Sprintf("notes = '%s'", note))
+//
+// The same holds for the SQL of dj.Raw and dj.Exec, which may join constants and dj.TableName.
 //
 // # Operators without a link
 //
@@ -62,6 +64,17 @@
 // Nor does a restriction in an argument that only gives the type of the rows:
 //
 //	behavior.Session.Where(dj.KeyIn(behavior.Session.Where(warm), keys...))
+//
+// # Warnings
+//
+// These run, and may be meant. They fail "djgen vet" only with --strict:
+//
+//	dj.Project(q, &r, dj.Into(&r.A, x))                      // r.B is read, but bound nowhere
+//	dj.InsertOne(ctx, db, colony.Cage, colony.CageRow{})     // the room has no default
+//	behavior.SessionKey{SubjectID: 1}                        // session 0
+//	q.Limit(10, 0).Where(c)                                  // some of ten rows
+//	q.OrderBy(a).OrderBy(b)                                  // a plays no part
+//	dj.Lt(behavior.SessionReward.Reward, "sucrose")          // water is the first member, but the later text
 //
 // # Code that is meant
 //

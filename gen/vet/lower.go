@@ -149,6 +149,9 @@ func (c *checker) lowerSelector(e *ast.SelectorExpr) *node {
 	if selection == nil || selection.Kind() == types.MethodVal {
 		return c.lowerName(e.Sel, e)
 	}
+	if held := c.lowerField(e); held != nil {
+		return held
+	}
 	s, i := c.directField(e)
 	if s == nil || staticOf(selection.Type()).Class < expressionClass {
 		return nil

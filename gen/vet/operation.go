@@ -106,6 +106,8 @@ func handler(name string) func(*checker, operand) typed.Ref {
 	switch name {
 	case "dj.SQL", "dj.Filter", "pytables.Where", "butler.Where", "butler.WhereConfined":
 		return (*checker).textCondition
+	case "dj.Raw", "dj.Exec":
+		return (*checker).raw
 	case "dj.Calc":
 		return (*checker).calc
 	case "dj.ForUpdate":

@@ -15,10 +15,13 @@ type template struct {
 	unknown bool // a part of the call cannot be followed
 }
 
+// rowArgument gives the place of the pointer to the caller's struct, where that is not first.
+var rowArgument = map[string]int{"dj.Project": 1, "dj.Distinct": 1, "dj.GroupBy": 1, "dj.Aggr": 3}
+
 // projection records a call that binds expressions to the fields of a struct, or reads one.
 func (c *checker) projection(call operand) typed.Ref {
 	args := call.items
-	row := args[map[string]int{"dj.Project": 1, "dj.Distinct": 1, "dj.GroupBy": 1, "dj.Aggr": 3}[call.Name]]
+	row := args[rowArgument[call.Name]]
 	// A field of a generated row would be tried on its table, where it is bound to nothing.
 	if row.Type.Struct == nil || isExpression(call) && c.entityOf(call.Type.Row) != nil {
 		return typed.Ref{}

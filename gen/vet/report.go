@@ -1,6 +1,7 @@
 package vet
 
 import (
+	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/token"
@@ -68,6 +69,14 @@ func (c *checker) reportAt(pos, use token.Pos, message string) {
 	if f := (finding{pos, message}); !c.reported[f] && !c.isIgnored(pos) && !c.isIgnored(use) {
 		c.reported[f] = true
 		c.Report(analysis.Diagnostic{Pos: pos, Message: message})
+	}
+}
+
+// warn notes what is likely a mistake, but may be meant.
+func (c *checker) warn(pos token.Pos, format string, args ...any) {
+	if f := (finding{pos, fmt.Sprintf(format, args...)}); !c.reported[f] && !c.isIgnored(pos) {
+		c.reported[f] = true
+		c.warnings = append(c.warnings, analysis.Diagnostic{Pos: pos, Category: "warning", Message: f.message})
 	}
 }
 

@@ -18,6 +18,7 @@ type schema struct {
 	Imports  []string // package paths
 	Defs     []definition
 	Rows     map[string]string    // from a row type to its table or named query
+	Keys     map[string]bool      // the types of their keys
 	Enums    map[string]attribute // from a named type to an attribute that has it
 }
 
@@ -41,7 +42,7 @@ func (c *checker) readSchema() *schema {
 	for _, init := range c.TypesInfo.InitOrder {
 		call, ok := init.Rhs.(*ast.CallExpr)
 		if ok && len(call.Args) == 1 && c.operation(call) == "djimpl.Schema" {
-			s := &schema{Variable: init.Lhs[0].Name(), Rows: map[string]string{}, Enums: map[string]attribute{}}
+			s := &schema{Variable: init.Lhs[0].Name(), Rows: map[string]string{}, Keys: map[string]bool{}, Enums: map[string]attribute{}}
 			literals{c.TypesInfo, initial}.readSchema(s, call.Args[0])
 			return s
 		}
@@ -76,6 +77,9 @@ func (l literals) readSchema(s *schema, e ast.Expr) {
 func (s *schema) addTypes(entity string, generated *types.Pointer) {
 	row := staticOf(generated).Row
 	s.Rows[row.Name] = entity
+	if named, ok := generated.Elem().(*types.Named); ok {
+		s.addKey(named.Obj().Pkg().Scope().Lookup(row.Name))
+	}
 	fields, _ := generated.Elem().Underlying().(*types.Struct)
 	for i := 0; fields != nil && i < fields.NumFields(); i++ {
 		name, t := reflect.StructTag(fields.Tag(i)).Get("attr"), fields.Field(i).Type()
@@ -85,6 +89,17 @@ func (s *schema) addTypes(entity string, generated *types.Pointer) {
 		// The first that has a type is the table that defines it.
 		if v := nameOf(typeArgument(t, 1)); v.Package == row.Package && s.Enums[v.Name].Name == "" {
 			s.Enums[v.Name] = attribute{row, name}
+		}
+	}
+}
+
+func (s *schema) addKey(row types.Object) {
+	if row == nil {
+		return
+	}
+	if method := types.NewMethodSet(row.Type()).Lookup(nil, "Key"); method != nil {
+		for key := range method.Type().(*types.Signature).Results().Variables() {
+			s.Keys[nameOf(key.Type()).Name] = true
 		}
 	}
 }

@@ -106,6 +106,14 @@ func (c *checker) textOn(call operand) *textCall {
 	return c.newTextCall(call, call.items[1], sets)
 }
 
+// raw checks only how the text was made, since it is in the engine's own SQL.
+func (c *checker) raw(call operand) typed.Ref {
+	if text := call.items[2]; text.Kind == builtNode {
+		c.report(call, text, 0, "this SQL is built from variables, so a value can change its meaning; pass values as arguments, and name tables with dj.TableName")
+	}
+	return typed.Ref{}
+}
+
 // calc checks the text of dj.Calc, and that its Go type holds the result.
 func (c *checker) calc(call operand) typed.Ref {
 	t, kind := c.textOn(call), call.Type.Value

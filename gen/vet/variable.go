@@ -10,18 +10,32 @@ import (
 	"github.com/djgen/djgen/internal/base/value"
 )
 
-// variable is all that a package does to a variable, in any order.
+// variable is all that a package does to a variable, in any order. A field counts as one variable in all the values of its struct.
 type variable struct {
 	initial  ast.Expr   // where it is declared with a value
 	later    []ast.Expr // what else is assigned to it
 	appended []ast.Expr // by +=
 	changes  bool       // in a way that cannot be followed
+	visiting bool       // keeps a walk through its values from going round
 }
 
 func (c *checker) variable(e ast.Expr) *variable {
-	name, _ := ast.Unparen(e).(*ast.Ident)
-	v, ok := c.TypesInfo.ObjectOf(name).(*types.Var)
-	if !ok {
+	return c.variableOf(c.named(e))
+}
+
+// named returns the variable or the field that e names, or nil.
+func (c *checker) named(e ast.Expr) *types.Var {
+	e = ast.Unparen(e)
+	if selector, ok := e.(*ast.SelectorExpr); ok && c.TypesInfo.Selections[selector] != nil {
+		e = selector.Sel
+	}
+	name, _ := e.(*ast.Ident)
+	v, _ := c.TypesInfo.ObjectOf(name).(*types.Var)
+	return v
+}
+
+func (c *checker) variableOf(v *types.Var) *variable {
+	if v == nil {
 		return &variable{}
 	}
 	if c.variables[v] == nil {
@@ -41,6 +55,10 @@ func (c *checker) readVariables(file *ast.File) {
 		case *ast.ValueSpec:
 			for i, name := range n.Names {
 				c.assign(name, token.DEFINE, i, n.Values)
+			}
+		case *ast.CompositeLit:
+			for field, value := range c.fieldsOf(n) {
+				c.variableOf(field).later = append(c.variableOf(field).later, value)
 			}
 		case *ast.RangeStmt:
 			c.variable(n.Key).changes, c.variable(n.Value).changes = true, true
@@ -122,6 +140,54 @@ func (c *checker) lowerVariable(object *types.Var, use ast.Expr) *node {
 	return first
 }
 
+// lowerField follows a field that gets one value in the whole program, apart from narrowings of itself. It returns nil for any other.
+func (c *checker) lowerField(use *ast.SelectorExpr) *node {
+	field := c.named(use)
+	v := c.variables[field]
+	mayChangeElsewhere := field.Pkg() != c.Pkg || field.Exported() && c.Pkg.Name() != "main"
+	if v == nil || v.changes || mayChangeElsewhere || !staticOf(field.Type()).Class.recorded() {
+		return nil
+	}
+	values := slices.DeleteFunc(slices.Clone(v.later), func(e ast.Expr) bool { return c.narrows(e, field) })
+	switch {
+	case len(values) != 1:
+		return nil
+	case len(v.later) > 1:
+		return c.newNode(narrowedNode, use, "", c.lower(values[0]))
+	}
+	return c.lower(values[0])
+}
+
+// structOf returns the struct that a literal makes, or nil.
+func (c *checker) structOf(literal *ast.CompositeLit) (types.Type, *types.Struct) {
+	t := c.TypesInfo.TypeOf(literal)
+	if t == nil {
+		return nil, nil
+	}
+	if pointer, ok := t.Underlying().(*types.Pointer); ok { // an element of a []*T
+		t = pointer.Elem()
+	}
+	s, _ := t.Underlying().(*types.Struct)
+	return t, s
+}
+
+// fieldsOf returns the fields that the literal of a struct gives a value.
+func (c *checker) fieldsOf(literal *ast.CompositeLit) map[*types.Var]ast.Expr {
+	_, s := c.structOf(literal)
+	if s == nil {
+		return nil
+	}
+	fields := map[*types.Var]ast.Expr{}
+	for i, element := range literal.Elts {
+		if pair, keyed := element.(*ast.KeyValueExpr); keyed {
+			fields[c.named(pair.Key)] = pair.Value
+		} else {
+			fields[s.Field(i)] = element
+		}
+	}
+	return fields
+}
+
 // identify gives a variable a name that no other has, in any package.
 func (c *checker) identify(v *types.Var) string {
 	at := c.Fset.PositionFor(v.Pos(), false)
@@ -131,8 +197,8 @@ func (c *checker) identify(v *types.Var) string {
 // narrows reports whether e is a chain of methods on a query in a variable, and so has the same heading.
 func (c *checker) narrows(e ast.Expr, v *types.Var) bool {
 	switch e := ast.Unparen(e).(type) {
-	case *ast.Ident:
-		return c.TypesInfo.Uses[e] == v && staticOf(v.Type()).Class == queryClass
+	case *ast.Ident, *ast.SelectorExpr:
+		return c.named(e) == v && staticOf(v.Type()).Class == queryClass
 	case *ast.CallExpr:
 		method, ok := e.Fun.(*ast.SelectorExpr)
 		return ok && isQueryMethod(c.operation(e)) && c.narrows(method.X, v)
@@ -172,7 +238,7 @@ func (c *checker) builds(e ast.Expr, self *types.Var) bool {
 }
 
 func (c *checker) varies(e ast.Expr, self *types.Var) bool {
-	if c.TypesInfo.Types[e].Value != nil {
+	if c.TypesInfo.Types[e].Value != nil || c.hasOnlyTableNames(e) {
 		return false
 	}
 	switch e := ast.Unparen(e).(type) {
@@ -182,4 +248,30 @@ func (c *checker) varies(e ast.Expr, self *types.Var) bool {
 		return self == nil || c.TypesInfo.Uses[e] != self
 	}
 	return true
+}
+
+// hasOnlyTableNames reports whether e is a result of dj.TableName, or a variable that joins those with constants.
+func (c *checker) hasOnlyTableNames(e ast.Expr) bool {
+	if call, ok := ast.Unparen(e).(*ast.CallExpr); ok {
+		return c.operation(call) == "dj.TableName"
+	}
+	object := c.named(e)
+	v := c.variables[object]
+	if v == nil || v.changes || v.visiting || len(v.appended) > 0 || object.Kind() == types.ParamVar {
+		return false
+	}
+	v.visiting = true
+	defer func() { v.visiting = false }()
+	values := v.values()
+	return len(values) > 0 && !slices.ContainsFunc(values, func(value ast.Expr) bool {
+		return c.TypesInfo.Types[value].Value != nil || c.varies(value, nil)
+	})
+}
+
+// values lists all that is assigned to the variable.
+func (v *variable) values() []ast.Expr {
+	if v.initial == nil {
+		return v.later
+	}
+	return append([]ast.Expr{v.initial}, v.later...)
 }

@@ -1,6 +1,7 @@
 package vet
 
 import (
+	"flag"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -13,12 +14,22 @@ import (
 )
 
 // Analyzer reports mistakes in queries that Go's types cannot catch.
+//
+// What is only likely a mistake is a warning. Every driver fails on a diagnostic, so warnings
+// are the analyzer's result, a []analysis.Diagnostic, and are reported only with its flag -strict.
 var Analyzer = &analysis.Analyzer{
-	Name:      "djgen",
-	Doc:       "check queries on the packages that djgen generates",
-	URL:       "https://pkg.go.dev/github.com/djgen/djgen/gen/vet",
-	Run:       run,
-	FactTypes: []analysis.Fact{new(knowledge)},
+	Name:       "djgen",
+	Doc:        "check queries on the packages that djgen generates",
+	URL:        "https://pkg.go.dev/github.com/djgen/djgen/gen/vet",
+	Run:        run,
+	FactTypes:  []analysis.Fact{new(knowledge)},
+	Flags:      strictFlag(),
+	ResultType: reflect.TypeFor[[]analysis.Diagnostic](),
+}
+
+func strictFlag() (flags flag.FlagSet) {
+	flags.Bool("strict", false, "also report what is only likely a mistake")
+	return flags
 }
 
 // checker analyzes one package. It lowers each call to a tree of nodes, and evaluates
@@ -31,6 +42,7 @@ type checker struct {
 	variables map[*types.Var]*variable
 	constants map[types.Object]ast.Expr
 	lowered   map[ast.Expr]*node
+	uses      map[*types.Var]*usage
 
 	root      *frame
 	schemas   map[string]*typed.Schema // by package path
@@ -40,23 +52,28 @@ type checker struct {
 	ignored  []span
 	reported map[finding]bool
 	inHelper []helperFinding
+	warnings []analysis.Diagnostic
 }
 
 func run(pass *analysis.Pass) (any, error) {
 	packages := importKnowledge(pass)
 	if len(packages) == 0 && !slices.ContainsFunc(pass.Pkg.Imports(), func(p *types.Package) bool { return p.Path() == djPath }) {
-		return nil, nil
+		return []analysis.Diagnostic(nil), nil
 	}
 	c := &checker{
 		Pass: pass, own: &summary{Path: pass.Pkg.Path(), Globals: map[string]*node{}}, packages: packages,
 		variables: map[*types.Var]*variable{}, constants: map[types.Object]ast.Expr{}, lowered: map[ast.Expr]*node{},
 		root: newFrame(), schemas: map[string]*typed.Schema{}, rows: map[typeName]typed.Ref{}, templates: map[reflect.Type]string{},
-		reported: map[finding]bool{},
+		reported: map[finding]bool{}, uses: map[*types.Var]*usage{},
 	}
 	packages[c.own.Path] = c.own
 	c.own.Schema = c.readSchema()
 	files := slices.DeleteFunc(slices.Clone(pass.Files), func(f *ast.File) bool { return c.own.Schema != nil && ast.IsGenerated(f) })
-	for _, step := range []func(*ast.File){c.readDirectives, c.readVariables, c.summarize, c.checkEnums, c.checkCalls, c.checkIgnoredRestrictions, c.checkEmbeddedKeys} {
+	steps := []func(*ast.File){
+		c.readDirectives, c.readVariables, c.readUses, c.summarize,
+		c.checkEnums, c.checkCalls, c.checkIgnoredRestrictions, c.checkEmbeddedKeys, c.checkLikely,
+	}
+	for _, step := range steps {
 		for _, file := range files {
 			step(file)
 		}
@@ -64,7 +81,12 @@ func run(pass *analysis.Pass) (any, error) {
 	c.reportHelpers()
 	c.reportFunctions()
 	c.exportKnowledge()
-	return nil, nil
+	if pass.Analyzer.Flags.Lookup("strict").Value.String() == "true" {
+		for _, warning := range c.warnings {
+			pass.Report(warning)
+		}
+	}
+	return c.warnings, nil
 }
 
 func (c *checker) checkCalls(file *ast.File) {

@@ -41,3 +41,16 @@ func TestReportsWhatTheCommentsWantAndNothingElse(t *testing.T) {
 		t.Error("no position was checked")
 	}
 }
+
+func TestWarnsOfLikelyMistakesWhenStrict(t *testing.T) {
+	root, err := filepath.Abs("../..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	strict := vet.Analyzer.Flags.Lookup("strict").Value
+	if err := strict.Set("true"); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = strict.Set("false") })
+	analysistest.Run(t, root, vet.Analyzer, "./gen/vet/testdata/likely")
+}

@@ -129,3 +129,20 @@ func TestDocsListTheCatalogue(t *testing.T) {
 		t.Error("docs/mistakes.md is out of step with the catalogue; run go test ./internal/testkit/mistakes -run Docs -update")
 	}
 }
+
+func TestTheCompilerMessagesInTheDocsAreThoseOfTheCatalogue(t *testing.T) {
+	_, section, _ := strings.Cut(read(t, root+"/docs/mistakes.md"), "## The compiler's messages")
+	section, _, _ = strings.Cut(section, "\n## ")
+	all, rows := catalogue(t), strings.Split(section, "\n| `")[1:]
+	for _, row := range rows {
+		message, _, _ := strings.Cut(row, "`")
+		if !slices.ContainsFunc(all, func(m mistake) bool {
+			return m.head["stage"] == atBuild && strings.Contains(m.head["message"], message)
+		}) {
+			t.Errorf("no mistake of the catalogue gives %q", message)
+		}
+	}
+	if len(rows) != 10 {
+		t.Errorf("the docs explain %d messages, but say ten", len(rows))
+	}
+}

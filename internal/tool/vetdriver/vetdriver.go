@@ -27,7 +27,7 @@ const djPath = "github.com/djgen/djgen/runtime/dj"
 var ErrBuild = errors.New("the package does not compile")
 
 // Run analyzes the packages that patterns name from a folder, with their tests.
-// It returns the mistakes in order, and why any package that uses dj could not be analyzed.
+// It returns the mistakes and the warnings in order, and why any package that uses dj could not be analyzed.
 func Run(ctx context.Context, folder string, patterns ...string) (diag.List, error) {
 	const mode = packages.NeedName | packages.NeedFiles | packages.NeedCompiledGoFiles | packages.NeedImports | packages.NeedDeps | packages.NeedModule
 	config := packages.Config{Context: ctx, Dir: folder, Mode: mode, Tests: true}
@@ -93,7 +93,11 @@ func (f *findings) analyze(roots []*packages.Package) error {
 			err = errors.Join(err, action.Err)
 		}
 		for _, d := range action.Diagnostics {
-			f.add(action.Package.Fset.Position(d.Pos), d.Message, nil)
+			f.add(action.Package.Fset.Position(d.Pos), diag.Diagnostic{Message: d.Message})
+		}
+		warnings, _ := action.Result.([]analysis.Diagnostic)
+		for _, d := range warnings {
+			f.add(action.Package.Fset.Position(d.Pos), diag.Diagnostic{Message: d.Message, Warning: true})
 		}
 	}
 	return err
@@ -106,13 +110,13 @@ func (f *findings) addErrors(roots []*packages.Package) {
 			p.Errors = p.Errors[i : i+1]
 		}
 		for _, e := range p.Errors {
-			f.add(positionOf(e.Pos), e.Msg, ErrBuild)
+			f.add(positionOf(e.Pos), diag.Diagnostic{Message: e.Msg, Err: ErrBuild})
 		}
 	}
 }
 
-func (f *findings) add(at token.Position, message string, cause error) {
-	key := at.String() + message
+func (f *findings) add(at token.Position, d diag.Diagnostic) {
+	key := at.String() + d.Message
 	if f.seen[key] {
 		return
 	}
@@ -133,7 +137,8 @@ func (f *findings) add(at token.Position, message string, cause error) {
 			pos.File = short
 		}
 	}
-	f.list = append(f.list, &diag.Diagnostic{Pos: pos, Message: message, Err: cause})
+	d.Pos = pos
+	f.list = append(f.list, &d)
 }
 
 // positionOf reads the place of a packages.Error: file:line:column, file:line, or nothing.
