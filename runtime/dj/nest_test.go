@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -54,15 +55,18 @@ func oneByOne(t *testing.T, db *dj.DB, subjects dj.Source[colony.SubjectRow], tr
 
 func TestANestEqualsAQueryForEachParent(t *testing.T) {
 	subject, trial := colony.Subject, behavior.Trial
-	eachExample(t, func(t *testing.T, _ dbtest.Engine, db *dj.DB) {
+	eachExample(t, func(t *testing.T, e dbtest.Engine, db *dj.DB) {
 		selects := 0
 		counted := db.With(dj.WithHook(func(_ context.Context, e dj.Event) { selects += min(1, strings.Count(e.SQL, "SELECT")) }))
-		for i, trials := range []*dj.Query[behavior.TrialRow]{
+		children := []*dj.Query[behavior.TrialRow]{
 			trial.OrderBy(), trial.Where(dj.Eq(trial.Correct, true)).OrderBy(dj.Desc(trial.RT)), trial.OrderBy(dj.Asc(trial.RT)).Limit(3, 0),
 			dj.TopPer(trial, 1, dj.Per(trial.To.Session), dj.Desc(trial.RT)), dj.TopPer(trial, 2, dj.Per(trial.To.Session), dj.Desc(trial.TrialID)),
-			dj.TopPer(trial, 1, dj.Per(trial.To.Subject), dj.Desc(trial.RT)), dj.TopPer(trial, 1, dj.PerValue(trial.Correct), dj.Desc(trial.RT)),
-			trial.Where(dj.Le(dj.Rank(dj.Desc(trial.RT)), 2)).OrderBy(),
-		} {
+		}
+		if e.MySQLVersion(t) != 5 { // these need windows, and must rank the children of other parents too
+			children = append(children, dj.TopPer(trial, 1, dj.Per(trial.To.Subject), dj.Desc(trial.RT)),
+				dj.TopPer(trial, 1, dj.PerValue(trial.Correct), dj.Desc(trial.RT)), trial.Where(dj.Le(dj.Rank(dj.Desc(trial.RT)), 2)).OrderBy())
+		}
+		for i, trials := range children {
 			for _, subjects := range []*dj.Query[colony.SubjectRow]{subject.OrderBy(dj.Desc(subject.BirthDate)), subject.Limit(1, 0), subject.Limit(0, 0)} {
 				selects = 0
 				got, want := fetchAll(t, counted, nestSubjects(subjects, trials)), oneByOne(t, db, subjects, trials)
@@ -79,6 +83,24 @@ func TestANestEqualsAQueryForEachParent(t *testing.T) {
 			t.Errorf("got %v, want %v, and one of 3", got, want)
 		}
 	})
+}
+
+func TestANestRanksOnlyTheChildrenOfItsParents(t *testing.T) {
+	ctx, db := exampleLab()
+	defer db.Close()
+	var ranking string
+	watched := db.With(dj.WithHook(func(_ context.Context, e dj.Event) {
+		if strings.Contains(e.SQL, "ROW_NUMBER") {
+			ranking = e.SQL
+		}
+	}))
+	trial := behavior.Trial
+	slowest := dj.TopPer(trial, 1, dj.Per(trial.To.Session), dj.PerValue(trial.Correct), dj.Desc(trial.RT))
+	_, err := dj.Get(ctx, watched, nestSubjects(colony.Subject, slowest), colony.SubjectKey{SubjectID: 1})
+	labtest.Must(t, err)
+	if !regexp.MustCompile(`ROW_NUMBER.* WHERE .* IN .*\) AS t\d+ WHERE`).MatchString(ranking) {
+		t.Errorf("the keys are not within the subquery that ranks: %s", ranking)
+	}
 }
 
 func TestANestMatchesKeysOfManyKindsAndManyRows(t *testing.T) {

@@ -138,9 +138,13 @@ func TestPagesJoinUpToTheWholeResultInAnyOrder(t *testing.T) {
 		by(m.ID), by(m.I8), by(m.U64), by(m.F32), by(m.Money), by(m.Flag), by(m.Code), by(m.Genotype), by(m.Day), by(m.Instant),
 		by(m.Span), by(m.Token), by(m.Raw), by(dj.Div(dj.Float(m.I8), 7)), by(dj.Div(m.Money, dj.MustDecimal("3"))), by(dj.Lower(m.Code)),
 		by(dj.Coalesce(m.Code, "b")), by(dj.Coalesce(m.Money, dj.Decimal{})), by(dj.Bool(dj.Gt(m.I8, 0))), by(dj.Const(m, int64(1))),
-		by(dj.Rank(dj.Asc(m.Day))), by(dj.Sqrt(m.F32)), by(dj.AddDays(m.Day, 1)),
+		by(dj.Sqrt(m.F32)), by(dj.AddDays(m.Day, 1)),
 	}
-	eachSchema(t, func(t *testing.T, _ dbtest.Engine, db *dj.DB) {
+	eachSchema(t, func(t *testing.T, e dbtest.Engine, db *dj.DB) {
+		keys, hasWindows := keys, e.MySQLVersion(t) != 5
+		if hasWindows {
+			keys = append(slices.Clip(keys), by(dj.Rank(dj.Asc(m.Day))))
+		}
 		random := rand.New(rand.NewPCG(1, 2))
 		labtest.Must(t, dj.Insert(t.Context(), db, m, tiedRows(random, 30)))
 		var r struct {
@@ -172,7 +176,9 @@ func TestPagesJoinUpToTheWholeResultInAnyOrder(t *testing.T) {
 		checkPages(t, db, "groups", groups, 2)
 		checkPages(t, db, "groups by their size", groups.OrderBy(dj.Desc(dj.Field(&g, &g.N))), 2)
 		checkPages(t, db, "a total", dj.GroupBy(m, &g, nil, dj.Into(&g.N, dj.CountRows(m))), 1)
-		checkPages(t, db, "the first of each", dj.TopPer(m, 2, dj.PerValue(m.Genotype), dj.Desc(m.F32)), 3)
+		if hasWindows {
+			checkPages(t, db, "the first of each", dj.TopPer(m, 2, dj.PerValue(m.Genotype), dj.Desc(m.F32)), 3)
+		}
 	}, kinds.Schema)
 }
 

@@ -153,7 +153,7 @@ func TestNaNAndInfinityOnPostgreSQL(t *testing.T) {
 			"f32 % 2 >= 0 => 23", "f32 * 1e200 < 0 => ", "sqrt(f32) > 1 => 24")
 		for _, text := range []string{"sin(f32)", "cos(f32)", "tan(f32)", "cot(f32)", "f32 % 2", "exp(f32)", "log2(f32)", "pow(f32, f32)",
 			"round(f32, 2)", "CAST(f32 AS SIGNED)", "CAST(f32 AS DECIMAL(5,2))", "f32 DIV 2", "length(f32)", "asin(f32)", "sign(f32)"} {
-			c := sqlText(text + " > 0")
+			c := sqlText(text + " > 0") //djgen:ignore each text is a constant of the list
 			if n := countOf(t, db, maybe.Where(c)) + countOf(t, db, maybe.Except(c)); n != 6 {
 				t.Errorf("%s splits %d rows", text, n)
 			}

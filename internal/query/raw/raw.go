@@ -65,7 +65,8 @@ func convertsItself(t, converter reflect.Type) bool {
 		t = t.Elem()
 	}
 	composite := t.Kind() == reflect.Struct || t.Kind() == reflect.Array
-	return implements && !(composite && rowmap.FieldOf(t, 0).Scalar != rowmap.None)
+	ours := composite && rowmap.FieldOf(t, 0).Scalar != rowmap.None
+	return implements && !ours
 }
 
 // Exec runs a statement, and returns the number of rows that the server says it affected.
