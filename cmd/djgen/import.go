@@ -54,7 +54,9 @@ func importDatabase(ctx context.Context, result io.Writer, d *database, schemas 
 		return nil, err
 	}
 	defer db.Close()
+	stop := showProgress(func() string { return "reading the catalog" })
 	pipeline, summary, faults := schemaparse.ImportDatabase(ctx, db, schemas...)
+	stop()
 	err = report(faults)
 	if summary != nil {
 		fmt.Fprint(result, summary)
@@ -71,7 +73,9 @@ func importPython(result io.Writer, p *project, folder string) (*model.Pipeline,
 	if err != nil {
 		return nil, err
 	}
+	stop := showProgress(func() string { return "reading the Python source" })
 	pipeline, summary, faults := schemaparse.ImportPython(folder, config)
+	stop()
 	err = report(faults)
 	if summary != nil {
 		fmt.Fprintln(result, summary)

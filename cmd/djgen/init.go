@@ -16,12 +16,17 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/djgen/djgen/internal/tool/editor"
 	"github.com/djgen/djgen/templates"
 )
 
 func setupInit(flags *pflag.FlagSet) action {
 	config := flags.String("config", "djgen.yaml", "the config `FILE` to write; the others go beside it")
+	onlyEditor := flags.Bool("editor", false, "write only the JSON Schemas for editors, in place of any older ones")
 	return func(context.Context, []string) error {
+		if *onlyEditor {
+			return writeEditorSchemas(*config)
+		}
 		if _, err := os.Lstat(*config); !errors.Is(err, fs.ErrNotExist) {
 			return cmp.Or(err, fmt.Errorf("%s exists already", *config))
 		}
@@ -33,9 +38,27 @@ func setupInit(flags *pflag.FlagSet) action {
 			}
 			fmt.Fprintln(stdout, "wrote", path)
 		}
+		err := writeEditorSchemas(*config)
+		if err != nil {
+			return err
+		}
 		fmt.Fprintln(stdout, `Next, edit the schema and run "go generate ./..." and "go mod tidy".`)
 		return nil
 	}
+}
+
+// writeEditorSchemas puts them where the first line of each YAML file says, so that an editor needs no network.
+func writeEditorSchemas(config string) error {
+	mustTidyUp()
+	for _, file := range [][2]string{{"config.json", editor.Config}, {"schema.json", editor.Schema}} {
+		path := filepath.Join(filepath.Dir(config), editor.Folder, file[0])
+		err := replace(path, file[1])
+		if err != nil {
+			return err
+		}
+		fmt.Fprintln(stdout, "wrote", path)
+	}
+	return nil
 }
 
 // firstFiles fits the templates around what the folder has already. The go:generate

@@ -7,11 +7,8 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/spf13/pflag"
-
-	"golang.org/x/term"
 
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/write"
@@ -63,7 +60,7 @@ func load(ctx context.Context, db *engine.DB, table *model.Table, path string, o
 	if err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
-	stop := showProgress(file, reader)
+	stop := showProgress(loadStatus(file, reader))
 	n, err := csvload.Insert(ctx, db, path, table, reader, d)
 	stop()
 	if errors.Is(err, engine.ErrOutcomeUnknown) {
@@ -90,37 +87,19 @@ func rowCount(n int64) string {
 	return fmt.Sprintf("%d rows", n)
 }
 
-// showProgress keeps a line current on a terminal, once the load has taken a while, until stop is called.
-func showProgress(file *os.File, reader *csvload.Reader) (stop func()) {
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
-		return func() {}
-	}
+// loadStatus says how much of a file has been read.
+func loadStatus(file *os.File, reader *csvload.Reader) func() string {
 	var size int64
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() {
 		size = info.Size()
 	}
-	done, ended := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(ended)
-		const clearLine = "\r\x1b[K"
-		tick := time.NewTicker(500 * time.Millisecond)
-		defer tick.Stop()
-		for {
-			select {
-			case <-done:
-				fmt.Fprint(os.Stderr, clearLine)
-				return
-			case <-tick.C:
-				read := reader.BytesRead()
-				fmt.Fprintf(os.Stderr, "%sloading: %.1f MB", clearLine, float64(read)/1e6)
-				if size > 0 {
-					fmt.Fprintf(os.Stderr, " (%d%%)", min(100, 100*read/size))
-				}
-			}
+	return func() string {
+		read := reader.BytesRead()
+		status := fmt.Sprintf("loading: %.1f MB", float64(read)/1e6)
+		if size > 0 {
+			status += fmt.Sprintf(" (%d%%)", min(100, 100*read/size))
 		}
-	}()
-	return func() {
-		close(done)
-		<-ended
+		return status
 	}
 }

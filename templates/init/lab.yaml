@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../.djgen/schema.json
 schema: lab
 tables:
   Subject:
