@@ -141,3 +141,29 @@ func TestARawWriteWhoseCommitIsLostHasAnUnknownOutcome(t *testing.T) {
 		expectError(t, err, dj.ErrOutcomeUnknown, "")
 	})
 }
+
+func TestARawQueryCannotWriteUnseen(t *testing.T) {
+	eachExample(t, func(t *testing.T, e dbtest.Engine, db *dj.DB) {
+		if e.Name != dbtest.Postgres {
+			t.Skip("only PostgreSQL has a built-in function that writes")
+		}
+		const next = "SELECT nextval(pg_get_serial_sequence($1, 'cage_id'))"
+		ctx, cages := t.Context(), dj.TableName(db, colony.Cage)
+		if err := rawError[int64](ctx, db, next, cages); err == nil || !strings.Contains(err.Error(), "read-only") {
+			t.Errorf("outside a transaction the error is %v", err)
+		}
+		labtest.Must(t, dj.Transaction(ctx, db, func(tx *dj.DB) error { return rawError[int64](ctx, tx, next, cages) }))
+	})
+}
+
+func TestRawSQLInAnyCaseHasTheTimeZoneOfTheHandle(t *testing.T) {
+	eachConnection(t, kinds.Schema, func(t *testing.T, db *dj.DB) {
+		_, err := dj.InsertOne(t.Context(), db, kinds.Counter, kinds.CounterRow{Label: "a", Level: 1})
+		labtest.Must(t, err)
+		want := fetchAll(t, db, kinds.Counter)
+		got, err := dj.Raw[kinds.CounterRow](t.Context(), db, "/* a tag */ select * from "+dj.TableName(db, kinds.Counter))
+		if err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %v, %v; want %v", got, err, want)
+		}
+	})
+}
