@@ -146,6 +146,32 @@ func TestAChildFindsTheParentThatItsCollationTakesAsEqual(t *testing.T) {
 	}, edit.Schema)
 }
 
+func TestANestOfManyKeysBeyondASCIISendsNoLongChain(t *testing.T) {
+	eachSchema(t, func(t *testing.T, e dbtest.Engine, db *dj.DB) {
+		words, uses := make([]edit.WordRow, 1000), make([]edit.UseRow, 1000)
+		for i := range words {
+			words[i] = edit.WordRow{Word: edit.WordValue(fmt.Sprint("é", i)), Place: 1}
+			uses[i] = edit.UseRow{UseID: edit.UseID(i), Word: words[i].Word, Place: 1}
+		}
+		labtest.Must(t, dj.InsertAll(t.Context(), db, dj.Rows(edit.Word, words), dj.Rows(edit.Use, uses)))
+		var r struct {
+			edit.WordRow
+			Uses []edit.UseRow
+		}
+		links := 0
+		watched := db.With(dj.WithHook(func(_ context.Context, e dj.Event) { links += strings.Count(e.SQL, " OR ") }))
+		got := fetchAll(t, watched, dj.Nest(edit.Word, &r, &r.WordRow, dj.Children(&r.Uses, edit.Use.To.Word, edit.Use)))
+		for _, row := range got {
+			if len(row.Uses) != 1 || row.Uses[0].Word != row.Word {
+				t.Fatalf("got %v", row)
+			}
+		}
+		if len(got) != len(words) || links > 0 && e.MySQLVersion(t) != 5 { // which has no other way
+			t.Errorf("got %d rows, with a chain of %d", len(got), links)
+		}
+	}, edit.Schema)
+}
+
 func TestANestReadsOneSnapshot(t *testing.T) {
 	trial := behavior.Trial
 	eachExample(t, func(t *testing.T, e dbtest.Engine, db *dj.DB) {

@@ -231,6 +231,10 @@ func TestLatin1KeysOfSeveralAttributes(t *testing.T) {
 				t.Errorf("%s and %s find %d rows", pair[0].Code, pair[1].Code, n)
 			}
 		}
+		many := slices.Repeat([]kinds.OddKey{rows[0].Key(), rows[1].Key()}, 200) // too many for a chain
+		if n := countOf(t, db, kinds.Odd.Where(dj.KeyIn(kinds.Odd, many...))); n != 2 {
+			t.Errorf("a long list finds %d rows", n)
+		}
 		labtest.Must(t, e.Command(t.Context(), "INSERT INTO "+database+".odd_child "+
 			"SELECT ascii(code), token, code, size, money, f32, u64, day, instant, raw FROM "+database+".odd"))
 		_, err := dj.DeleteCascade(t.Context(), db, kinds.Odd.Where(dj.Ne(kinds.Odd.Code, "Graz")))

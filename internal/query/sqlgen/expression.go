@@ -238,7 +238,10 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 			row[i] = fill(around, row[i])
 		}
 	}
-	if s.packLists || list.Len*len(row) > s.Dialect.MaxList() {
+	chained := len(row) > 1 && list.BeyondASCII && !s.Dialect.RowsConvertText()
+	const longestChain = 256 // MariaDB's time for a chain grows with the square of its length
+	slowChain := chained && list.Len > longestChain && s.Dialect.Lacks(PackedLists) == nil
+	if s.packLists || slowChain || list.Len*len(row) > s.Dialect.MaxList() {
 		return longList(isIn(row, s.unpack(e, row)), row)
 	}
 	for i, t := range list.Types {
@@ -247,7 +250,6 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		}
 	}
 	subject := slices.Clone(row)
-	chained := len(row) > 1 && list.BeyondASCII && !s.Dialect.RowsConvertText()
 	mixed := slices.ContainsFunc(row, func(f *frag) bool { return !f.column })
 	for i, f := range row {
 		if mixed && f.column {
