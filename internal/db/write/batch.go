@@ -39,9 +39,14 @@ const (
 type batch struct {
 	first, rows int // its place in the source
 	shape       []cell
+	bulk        bool // it is for a Loader, so it has values in place of args
 	args        []any
+	values      []value.Value
 	highest     uint64 // of the given auto-increment values
 }
+
+// width is the number of arguments or values in each row.
+func (b *batch) width() int { return (len(b.args) + len(b.values)) / b.rows }
 
 // batcher checks the rows of a source, and gathers as many as one statement can take.
 type batcher struct {
@@ -51,6 +56,7 @@ type batcher struct {
 	updates    bool
 	mostRows   int
 	keyColumns int
+	loader     Loader // or nil
 
 	row     Row
 	cells   []cell // of row
@@ -73,8 +79,9 @@ func newBatcher(db *engine.DB, t *model.Table, source Source, updates bool) *bat
 
 // next gathers the next batch, which has no rows at the end of the source.
 func (b *batcher) next(to *batch) error {
-	*to = batch{first: b.count, shape: to.shape[:0], args: slices.Grow(to.args[:0], len(b.cells))}
+	*to = batch{first: b.count, shape: to.shape[:0], args: slices.Grow(to.args[:0], len(b.cells)), values: to.values[:0]}
 	clear(b.keys)
+	scale := 1
 	for bytes := 0; ; {
 		if err := b.read(); err != nil || b.ended {
 			return err
@@ -83,9 +90,12 @@ func (b *batcher) next(to *batch) error {
 			bytes += len(v.Raw()) + valueBytes
 		}
 		if to.rows == 0 {
-			to.shape = append(to.shape, b.cells...)
+			to.shape, to.bulk = append(to.shape, b.cells...), b.inBulk()
+			if to.bulk {
+				scale = bulkScale
+			}
 		}
-		if b.repeatsKey() || to.rows > 0 && (to.rows == b.mostRows || bytes > batchBytes || !slices.Equal(to.shape, b.cells)) {
+		if b.repeatsKey() || to.rows > 0 && (to.rows == scale*b.mostRows || bytes > scale*batchBytes || !slices.Equal(to.shape, b.cells)) {
 			return nil
 		}
 		b.add(to)
@@ -160,9 +170,12 @@ func (b *batcher) repeatsKey() bool {
 }
 
 func (b *batcher) add(to *batch) {
+	if to.bulk {
+		to.values = append(to.values, b.row.Values...)
+	}
 	for i, a := range b.table.Attributes {
 		v := b.row.Values[i]
-		if b.cells[i] != present {
+		if !to.bulk && b.cells[i] != present {
 			to.args = append(to.args, b.dialect.Encode(v))
 		}
 		if a.AutoIncrement {

@@ -79,6 +79,10 @@ type inserter struct {
 }
 
 func (in *inserter) writeAll(ctx context.Context, tx *engine.DB) error {
+	err := in.findLoader(ctx, tx)
+	if err != nil {
+		return err
+	}
 	for in.rows > 0 {
 		err := in.writeBatch(ctx, tx)
 		if err == nil {
@@ -94,6 +98,10 @@ func (in *inserter) writeAll(ctx context.Context, tx *engine.DB) error {
 // writeBehind is writeAll with a goroutine that writes, so that the database need not wait
 // while rows are read and checked. As there, the error is that of the earliest batch.
 func (in *inserter) writeBehind(ctx context.Context, tx *engine.DB) (err error) {
+	err = in.findLoader(ctx, tx)
+	if err != nil {
+		return err
+	}
 	const batches = 3
 	full, empty := make(chan *batch, batches), make(chan *batch, batches)
 	full <- in.batch
@@ -190,7 +198,7 @@ func (in *inserter) duplicates() Duplicates {
 
 // write inserts some of the batch's rows with one statement.
 func (in *inserter) write(ctx context.Context, db *engine.DB, from, to int) (err error) {
-	n, width := to-from, len(in.args)/in.rows
+	n := to - from
 	var plan KeyPlan
 	assigns := slices.Contains(in.shape, assigned)
 	if assigns {
@@ -209,11 +217,7 @@ func (in *inserter) write(ctx context.Context, db *engine.DB, from, to int) (err
 			return in.writeSingly(ctx, db, from, to)
 		}
 	}
-	exec := db.Exec
-	if n > fewRows && n != in.mostRows {
-		exec = db.ExecOnce
-	}
-	result, err := exec(ctx, in.statement(db, n), in.args[from*width:to*width])
+	result, err := in.send(ctx, db, from, to)
 	if err != nil {
 		return &RowError{Table: in.table, Index: in.first + from, Count: n, Err: err}
 	}
@@ -244,7 +248,7 @@ func (in *inserter) planKeys(ctx context.Context, tx *engine.DB, from, to int) (
 	if err != nil {
 		return plan, &RowError{Table: in.table, Attribute: in.auto.Name, Index: in.first + from, Count: to - from, Err: err}
 	}
-	column, width := 0, len(in.args)/in.rows
+	column, width := 0, in.width()
 	for _, c := range in.shape[:slices.Index(in.shape, assigned)] {
 		if c != present {
 			column++
@@ -255,7 +259,11 @@ func (in *inserter) planKeys(ctx context.Context, tx *engine.DB, from, to int) (
 		if err != nil {
 			return plan, refusedValue(in.auto, in.first+from+i, err)
 		}
-		in.args[(from+i)*width+column] = in.dialect.Encode(v)
+		if at := (from+i)*width + column; in.bulk {
+			in.values[at] = v
+		} else {
+			in.args[at] = in.dialect.Encode(v)
+		}
 	}
 	return plan, nil
 }

@@ -71,7 +71,8 @@ func connect(ctx context.Context, config *pgx.ConnConfig, o engine.Options, sett
 	}
 	maps.DeleteFunc(config.RuntimeParams, func(name, _ string) bool { return settings[strings.ToLower(name)] != "" })
 	maps.Copy(config.RuntimeParams, settings)
-	return engine.Own(ctx, Dialect{ServerZone: o.ServerTimeZone}, stdlib.OpenDB(*config, stdlib.OptionShouldPing(shouldPing)), o)
+	conns := sql.OpenDB(connector{stdlib.GetConnector(*config, stdlib.OptionShouldPing(shouldPing))})
+	return engine.Own(ctx, Dialect{ServerZone: o.ServerTimeZone}, conns, o)
 }
 
 // isPooler reports whether PgBouncer has refused a setting that it does not track.
