@@ -22,6 +22,11 @@ func Parse(kind Kind, text string) (Value, error) {
 			return OfBool(b), nil
 		}
 	case Int, Float, Dec:
+		if kind == Float && isPlainFraction(text) {
+			if f, err := strconv.ParseFloat(text, 64); err == nil {
+				return OfFloat(f), nil
+			}
+		}
 		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
 			return OfInt(n).To(kind)
 		}
@@ -62,6 +67,12 @@ func Parse(kind Kind, text string) (Value, error) {
 	case Null:
 	}
 	return Value{}, fmt.Errorf("%s is not a %s", diag.Quote(text), kind)
+}
+
+// isPlainFraction reports whether text is digits around a point, which need not pass through a Decimal to be a float.
+func isPlainFraction(text string) bool {
+	whole, fraction, dotted := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	return dotted && allDigits(whole) && allDigits(fraction)
 }
 
 // To converts v to a kind, or says why that would change it. Only a Float may round.

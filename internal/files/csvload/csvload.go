@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"slices"
 	"sync/atomic"
 
 	"github.com/djgen/djgen/internal/base/diag"
@@ -24,7 +23,7 @@ const MaxFaults = 50
 // ErrAmbiguous is the cause where a cell can be read in two ways.
 var ErrAmbiguous = errors.New("is ambiguous")
 
-// Row is a row of a file. Its slices follow the table's attributes, and are the caller's to keep.
+// Row is a row of a file. Its slices follow the table's attributes, and the next row overwrites them.
 type Row struct {
 	Values  []value.Value // each fits its type
 	Default []bool        // the attribute is left to its default, and its value is NULL
@@ -50,6 +49,9 @@ type Reader struct {
 	spaced     bool  // the header has a space after each delimiter
 	padded     bool  // the header has spaces around its cells
 
+	values   []value.Value // of the current row
+	defaults []bool
+
 	again  *io.SectionReader // the file once more, or nil
 	habits *habits           // nil until a cell needs them
 }
@@ -74,6 +76,7 @@ func (s *source) Read(p []byte) (n int, err error) {
 // such as 01/02/2024 is read in the way that the file's other cells prove.
 func NewReader(file string, in io.Reader, table *model.Table, options Options) (*Reader, error) {
 	r := &Reader{file: file, table: table, options: options, names: namesOf(table), again: reopen(in), told: map[string]bool{}}
+	r.values, r.defaults = make([]value.Value, len(table.Attributes)), make([]bool, len(table.Attributes))
 	r.source.in = in
 	err := options.Check()
 	if err == nil {
@@ -177,8 +180,10 @@ func (r *Reader) row(line *record) (Row, bool) {
 	if r.spaced && line.spaced() {
 		line.unspace()
 	}
-	n := len(r.table.Attributes)
-	row := Row{make([]value.Value, n), slices.Repeat([]bool{true}, n), line.line}
+	row := Row{r.values, r.defaults, line.line}
+	for i := range row.Values {
+		row.Values[i], row.Default[i] = value.Value{}, true
+	}
 	for i, a := range r.attributeCells(line) {
 		var err error
 		c, at := line.cells[i], r.columns[i]

@@ -51,7 +51,7 @@ func load(in io.Reader, t *model.Table, o Options) (rows []Row, said string, err
 	}
 	for row, rowErr := range r.Rows() {
 		if err = rowErr; err == nil {
-			rows = append(rows, row)
+			rows = append(rows, Row{slices.Clone(row.Values), slices.Clone(row.Default), row.Line})
 		}
 	}
 	return rows, r.Diagnostics().Error(), err

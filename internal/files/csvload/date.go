@@ -102,6 +102,11 @@ func (r *Reader) date(text string, w writtenDate) (value.Date, error) {
 
 // moment reads a date or a datetime, which is in UTC unless it has an offset.
 func (r *Reader) moment(kind value.Kind, text string) (value.Value, error) {
+	if kind == value.DateTime {
+		if t, err := value.ParseTime(text); err == nil { // the usual form, which has one reading
+			return value.OfTime(t), nil
+		}
+	}
 	w := scanDate(text)
 	d, err := r.date(text, w)
 	if err != nil || w.clock == "" {

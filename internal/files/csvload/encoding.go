@@ -147,8 +147,11 @@ func (d decoded) check(text string) (offset int, err error) {
 // checkNotUTF8 looks for UTF-8 that --encoding has turned into text such as MÃ¼ller. A line in
 // a code page can be valid UTF-8 by chance, so the line is refused only if the whole file is.
 func (r *Reader) checkNotUTF8(line *record) {
+	if r.options.Encoding == "" || r.text.from == nil || r.told["UTF-8"] {
+		return
+	}
 	offset := strings.IndexFunc(line.text, func(c rune) bool { return c >= utf8.RuneSelf })
-	if r.options.Encoding == "" || r.text.from == nil || offset < 0 || r.told["UTF-8"] {
+	if offset < 0 {
 		return
 	}
 	written, err := r.text.from.NewEncoder().String(line.text)

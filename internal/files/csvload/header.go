@@ -52,6 +52,9 @@ func namesOf(t *model.Table) names {
 }
 
 func (n names) find(header string) (int, bool) {
+	if header != "" && isDigits(header[:1]) {
+		return 0, false // no name begins so, and every row is asked whether it repeats the header
+	}
 	i, ok := n[strings.Join(strings.Fields(strings.ToLower(trim(header))), "_")]
 	if !ok {
 		i, ok = n[fold(header)]

@@ -67,6 +67,10 @@ func (r *record) unspace() {
 
 // trim drops what cannot be seen at both ends, down to the Ctrl-Z with which DOS ends a file.
 func trim(s string) string {
+	isPlain := func(b byte) bool { return '!' <= b && b <= '~' }
+	if s != "" && isPlain(s[0]) && isPlain(s[len(s)-1]) {
+		return s // as nearly every cell is
+	}
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
 }
 

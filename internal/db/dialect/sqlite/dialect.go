@@ -53,11 +53,17 @@ func (Dialect) Encode(v value.Value) any {
 	case unsigned && n > math.MaxInt64:
 		return fmt.Appendf(nil, "%020d", n) // a blob sorts above every integer
 	case v.Kind() == value.DateTime:
-		return v.Time().Format(timeLayout)
+		return inTimeLayout(v)
 	case v.Kind() == value.Duration:
 		return v.Duration().Microseconds()
 	}
 	return engine.Argument(v)
+}
+
+// inTimeLayout pads a time's own text, which takes a fraction of the work of time.Format.
+func inTimeLayout(v value.Value) string {
+	text := v.String()
+	return text + timeLayout[min(len(text), len(timeLayout)):]
 }
 
 // Settings returns the statement, which depends on no setting.
