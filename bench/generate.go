@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/djgen/djgen/bench/lab"
 	"github.com/djgen/djgen/bench/measure"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
@@ -66,7 +67,7 @@ func (s *suite) projects(root string) ([]project, error) {
 	if err != nil {
 		return nil, err
 	}
-	source, err := dsn(url, "wide")
+	source, err := lab.DSN(url, prefix+"wide")
 	if err != nil {
 		return nil, err
 	}

@@ -29,10 +29,12 @@ var sections = []section{
 	{"peers", (*suite).peers},
 	{"fetch", (*suite).fetch},
 	{"insert", (*suite).insert},
+	{"load", (*suite).load},
 	{"queries", (*suite).queries},
 	{"stream", (*suite).stream},
 	{"scale", (*suite).scale},
 	{"generate", (*suite).generate},
+	{"contents", (*suite).contents},
 	{"migrate", (*suite).migrate},
 }
 

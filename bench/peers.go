@@ -3,11 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
-	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 
+	"github.com/djgen/djgen/bench/lab"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 )
 
@@ -32,16 +32,7 @@ func (s *suite) generators() (g generators, err error) {
 	return g, err
 }
 
-// dsn is the driver's name for a schema on the server of a URL.
-func dsn(address, schema string) (string, error) {
-	u, err := url.Parse(address)
-	if err != nil {
-		return "", err
-	}
-	return fmt.Sprintf("%s@tcp(%s)/%s", u.User, u.Host, prefix+schema), nil
-}
-
-// peers generates their code for the table Reading, and runs the program that races it.
+// peers generates their code for the table Reading, and runs the program that races it on each server.
 func (s *suite) peers(ctx context.Context) error {
 	l, err := s.lab(ctx, dbtest.MariaDB)
 	if err != nil {
@@ -51,7 +42,7 @@ func (s *suite) peers(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	source, err := dsn(l.URL, "bench")
+	source, err := lab.DSN(l.URL, prefix+"bench")
 	if err != nil {
 		return err
 	}
@@ -66,7 +57,12 @@ func (s *suite) peers(ctx context.Context) error {
 			return err
 		}
 	}
-	cmd := exec.Command(program, l.URL, prefix, fmt.Sprint(s.trials))
-	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
-	return cmd.Run()
+	return s.eachLab(ctx, func(l *lab.Lab) error {
+		if l.Engine == dbtest.SQLite {
+			return nil
+		}
+		cmd := exec.Command(program, l.Engine, l.URL, prefix, fmt.Sprint(s.trials))
+		cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+		return cmd.Run()
+	})
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/djgen/djgen/bench/lab"
@@ -15,6 +16,19 @@ func (s *suite) fetch(ctx context.Context) error {
 
 func (s *suite) insert(ctx context.Context) error {
 	return s.eachLab(ctx, func(l *lab.Lab) error { return measure.Report(l.Insert(ctx)) })
+}
+
+func (s *suite) load(ctx context.Context) error {
+	djgen, err := s.tool("..", "./cmd/djgen")
+	if err != nil {
+		return err
+	}
+	path := filepath.Join(s.work, "readings.csv")
+	err = lab.WriteCSV(path, s.trials)
+	if err != nil {
+		return err
+	}
+	return s.eachLab(ctx, func(l *lab.Lab) error { return measure.Report(l.LoadCSV(ctx, djgen, path)) })
 }
 
 func (s *suite) queries(ctx context.Context) error {

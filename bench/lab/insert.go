@@ -21,6 +21,9 @@ func (l *Lab) Insert(ctx context.Context) measure.Race {
 		byHand := func() error { return l.insertByHand(ctx, s, rows, batch) }
 		race.Entrants = append(race.Entrants, l.inserter(ctx, fmt.Sprintf("hand-written, %d rows at a time", batch), byHand).AsBaseline())
 	}
+	if l.Pgx != nil {
+		race.Entrants = append(race.Entrants, l.pgxCopy(ctx, rows))
+	}
 	race.Entrants = append(race.Entrants, l.inserter(ctx, "djgen", func() error { return dj.Insert(ctx, l.DB, bench.Inserted, rows) }))
 	return race
 }

@@ -6,12 +6,16 @@ import (
 	"database/sql"
 	"fmt"
 	"iter"
+	"net/url"
 	"strings"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/djgen/djgen/bench/gen/bench"
 	"github.com/djgen/djgen/internal/db/dialect"
 	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/runtime/dj"
 )
 
@@ -31,7 +35,8 @@ type Lab struct {
 	Prefix  string
 	Trials  int // a multiple of 10,000
 	DB      *dj.DB
-	Pool    *sql.DB // that of DB, which every entrant uses
+	Pool    *sql.DB       // that of DB, which the hand-written entrants use
+	Pgx     *pgxpool.Pool // for those that use pgx directly; nil on other engines
 	dialect engine.Dialect
 }
 
@@ -45,7 +50,19 @@ func Open(ctx context.Context, name, url, prefix string, trials int) (*Lab, erro
 	if err != nil {
 		return nil, err
 	}
-	return &Lab{name, url, prefix, trials, (*dj.DB)(db), db.Pool(), db.Dialect()}, nil
+	l := &Lab{Engine: name, URL: url, Prefix: prefix, Trials: trials, DB: (*dj.DB)(db), Pool: db.Pool(), dialect: db.Dialect()}
+	if name == dbtest.Postgres {
+		l.Pgx, err = l.openPgx(ctx)
+	}
+	return l, err
+}
+
+// Close frees the connections.
+func (l *Lab) Close() error {
+	if l.Pgx != nil {
+		l.Pgx.Close()
+	}
+	return l.DB.Close()
 }
 
 // Readings is the number of rows in Reading.
@@ -168,4 +185,13 @@ func curatedScore(i int) bench.ScoreRow { return score("curated", i*10, uniform(
 func score(run bench.RunValue, i int, v float64) bench.ScoreRow {
 	t := trial(i)
 	return bench.ScoreRow{Run: run, SubjectID: t.SubjectID, SessionID: t.SessionID, TrialID: t.TrialID, Score: v}
+}
+
+// DSN is the MySQL driver's name for a database on the server of a URL.
+func DSN(address, database string) (string, error) {
+	u, err := url.Parse(address)
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("%s@tcp(%s)/%s", u.User, u.Host, database), nil
 }

@@ -15,7 +15,7 @@ func TestEveryEntrantGivesTheSameRows(t *testing.T) {
 		ctx := t.Context()
 		l, err := Open(ctx, e.Name, e.URL, e.Prefix, 20_000)
 		labtest.Must(t, err)
-		defer l.DB.Close()
+		defer l.Close()
 		labtest.Must(t, l.Load(ctx))
 		races := append([]measure.Race{l.One(ctx), l.All(ctx), l.Build(ctx), l.Insert(ctx)}, l.Scale(ctx)...)
 		for _, q := range l.Queries(ctx) {

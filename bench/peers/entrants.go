@@ -4,8 +4,8 @@ import (
 	"context"
 
 	entsql "entgo.io/ent/dialect/sql"
-	jet "github.com/go-jet/jet/v2/mysql"
-	gormmysql "gorm.io/driver/mysql"
+	"github.com/go-jet/jet/v2/qrm"
+	"github.com/go-jet/jet/v2/stmtcache"
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
 	"gorm.io/gorm/schema"
@@ -14,43 +14,39 @@ import (
 	"github.com/djgen/djgen/bench/peers/gen/ent"
 	"github.com/djgen/djgen/bench/peers/gen/ent/reading"
 	"github.com/djgen/djgen/bench/peers/gen/jet/djgen_bench/model"
-	"github.com/djgen/djgen/bench/peers/gen/jet/djgen_bench/table"
-	"github.com/djgen/djgen/bench/peers/gen/sqlc"
 )
 
-func (r *races) sqlc(ctx context.Context) {
-	q := sqlc.New(r.Pool)
-	enter(r, "sqlc",
-		func(id int64) (sqlc.Reading, error) { return q.GetReading(ctx, id) },
-		func() ([]sqlc.Reading, error) { return q.ListReadings(ctx) },
-		func(v sqlc.Reading) lab.Reading {
-			return lab.Reading{ID: v.ID, Probe: v.Probe, Channel: v.Channel, Label: v.Label, Kind: string(v.Kind), Gain: v.Gain, Depth: v.Depth, Taken: v.Taken}
-		})
+// jetStatement is a SELECT of any of jet's dialects.
+type jetStatement interface {
+	Sql() (text string, args []any)
+	QueryContext(ctx context.Context, db qrm.Queryable, destination any) error
 }
 
-func (r *races) jet(ctx context.Context) {
-	t := table.Reading
-	enter(r, "jet",
+// jet runs its statements through its statement cache.
+func (r *races) jet(ctx context.Context, one func(id int64) jetStatement, all func() jetStatement, three func(probe int32) jetStatement) {
+	cache := stmtcache.New(r.conns)
+	enter(r, "jet, statement cache",
 		func(id int64) (row model.Reading, err error) {
-			err = t.SELECT(t.AllColumns).WHERE(t.ID.EQ(jet.Int(id))).QueryContext(ctx, r.Pool, &row)
+			err = one(id).QueryContext(ctx, cache, &row)
 			return row, err
 		},
 		func() (rows []model.Reading, err error) {
-			err = t.SELECT(t.AllColumns).QueryContext(ctx, r.Pool, &rows)
+			err = all().QueryContext(ctx, cache, &rows)
 			return rows, err
 		},
 		func(v model.Reading) lab.Reading {
 			return lab.Reading{ID: v.ID, Probe: v.Probe, Channel: v.Channel, Label: v.Label, Kind: string(v.Kind), Gain: v.Gain, Depth: nullable(v.Depth), Taken: v.Taken}
 		})
 	r.enterBuilder(ctx, "jet", func(probe int32) (s lab.SQL, _ error) {
-		s.Text, s.Args = t.SELECT(t.AllColumns).WHERE(t.Probe.EQ(jet.Int(int64(probe))).AND(t.Gain.GT(jet.Float(0.5))).AND(t.Label.NOT_EQ(jet.String("unit 7")))).Sql()
+		s.Text, s.Args = three(probe).Sql()
 		return s, nil
 	})
 }
 
-func (r *races) ent(ctx context.Context) {
-	client := ent.NewClient(ent.Driver(entsql.OpenDB("mysql", r.Pool)))
-	enter(r, "ent",
+// ent has no statement cache, so it is lent that of jet.
+func (r *races) ent(ctx context.Context, dialect string) {
+	client := ent.NewClient(ent.Driver(entsql.NewDriver(dialect, entsql.Conn{ExecQuerier: stmtcache.New(r.conns)})))
+	enter(r, "ent, prepared",
 		func(id int64) (*ent.Reading, error) { return client.Reading.Get(ctx, id) },
 		func() ([]*ent.Reading, error) { return client.Reading.Query().All(ctx) },
 		func(v *ent.Reading) lab.Reading {
@@ -58,8 +54,8 @@ func (r *races) ent(ctx context.Context) {
 		})
 	// A generated query keeps its SQL to itself, so this applies its predicates to a selector as it would.
 	r.enterBuilder(ctx, "ent", func(probe int32) (s lab.SQL, _ error) {
-		t := entsql.Dialect("mysql").Table(reading.Table)
-		selector := entsql.Dialect("mysql").Select(t.Columns(reading.Columns...)...).From(t)
+		t := entsql.Dialect(dialect).Table(reading.Table)
+		selector := entsql.Dialect(dialect).Select(t.Columns(reading.Columns...)...).From(t)
 		reading.ProbeEQ(probe)(selector)
 		reading.GainGT(0.5)(selector)
 		reading.TagNEQ("unit 7")(selector)
@@ -68,14 +64,14 @@ func (r *races) ent(ctx context.Context) {
 	})
 }
 
-func (r *races) gorm(ctx context.Context) error {
-	config := &gorm.Config{Logger: logger.Discard, NamingStrategy: schema.NamingStrategy{SingularTable: true}}
-	db, err := gorm.Open(gormmysql.New(gormmysql.Config{Conn: r.Pool}), config)
+func (r *races) gorm(ctx context.Context, dialect gorm.Dialector) error {
+	config := &gorm.Config{PrepareStmt: true, SkipDefaultTransaction: true, Logger: logger.Discard, NamingStrategy: schema.NamingStrategy{SingularTable: true}}
+	db, err := gorm.Open(dialect, config)
 	if err != nil {
 		return err
 	}
 	db = db.WithContext(ctx)
-	enter(r, "GORM",
+	enter(r, "GORM, PrepareStmt",
 		func(id int64) (row lab.Reading, err error) {
 			err = db.Take(&row, id).Error
 			return row, err

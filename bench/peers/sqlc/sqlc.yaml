@@ -4,4 +4,9 @@ sql:
     schema: reading.sql
     queries: reading.sql
     gen:
-      go: {package: sqlc, out: ../gen/sqlc}
+      go: {package: sqlc, out: ../gen/sqlc, emit_prepared_queries: true}
+  - engine: postgresql
+    schema: postgres.sql
+    queries: postgres.sql
+    gen:
+      go: {package: sqlcpgx, out: ../gen/sqlcpgx, sql_package: pgx/v5}
