@@ -23,6 +23,9 @@ func (w *writer) entityFile(e *entity) *jen.File {
 	for _, t := range e.types {
 		w.namedType(t)
 	}
+	if e.source != nil {
+		w.defaultSource(e)
+	}
 	return w.File
 }
 

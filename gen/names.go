@@ -86,6 +86,7 @@ func (p *plan) namePackage(pkg *goPackage) {
 			e.secondaryType = scope.Take(e.name + "Secondary")
 		}
 	}
+	p.nameSources(pkg, scope)
 }
 
 func hasNamedType(a *model.Attribute) bool {

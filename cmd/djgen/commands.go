@@ -48,6 +48,8 @@ var commands = []command{
 		summary: "Insert a CSV file in one transaction"},
 	{name: "verify", setup: setupVerify, example: "--db postgres://me@localhost/lab",
 		summary: "Fail if the database differs from the definitions"},
+	{name: "jobs", args: "[TABLE]", most: 1, setup: setupJobs, example: "--db sqlite:lab.db\n  djgen jobs Fit --retry --key subject_id=3",
+		summary: "Show how far tables are populated, and retry, ignore or release jobs"},
 	{name: "import", args: "[SCHEMA...]", most: -1, setup: setupImport, example: "colony behavior --db mysql://me@localhost/ --out schema",
 		summary: "Write schema files from a live database, or from Python source"},
 	{name: "diagram", args: "[TABLE]", most: 1, setup: setupDiagram, example: "Session --depth 2",

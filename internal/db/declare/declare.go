@@ -93,20 +93,20 @@ func Tables(ctx context.Context, db *engine.DB, tables []*model.Table) (created 
 }
 
 func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, err error) {
-	exists, err := hasTable(ctx, db, t)
+	exists, err := Exists(ctx, db, t)
 	if err != nil {
 		return false, err
 	}
 	if !exists {
 		// The hidden table goes first, since a repeat after a crash passes over a table that exists.
 		hidden, rows := Companion(db, t)
-		if err := create(ctx, db, hidden); err != nil {
+		if err := Create(ctx, db, hidden); err != nil {
 			return false, err
 		}
 		if err := fill(ctx, db, hidden, rows, write.Overwrite); err != nil {
 			return false, err
 		}
-		if err := create(ctx, db, t); err != nil {
+		if err := Create(ctx, db, t); err != nil {
 			return false, err
 		}
 	}
@@ -116,7 +116,8 @@ func declare(ctx context.Context, db *engine.DB, t *model.Table) (missing bool, 
 	return !exists, fill(ctx, db, t, t.Contents, write.Skip)
 }
 
-func hasTable(ctx context.Context, db *engine.DB, t *model.Table) (bool, error) {
+// Exists reports whether the database has a table.
+func Exists(ctx context.Context, db *engine.DB, t *model.Table) (bool, error) {
 	return finds(ctx, db, dialectOf(db).TableExists(db.DatabaseOf(t), t.StoredName()))
 }
 
@@ -131,9 +132,9 @@ func finds(ctx context.Context, db *engine.DB, p Probe) (bool, error) {
 	return err == nil, err
 }
 
-// create makes a table unless it exists. Each has its own transaction, since a server has only so many locks.
-func create(ctx context.Context, db *engine.DB, t *model.Table) error {
-	if exists, err := hasTable(ctx, db, t); err != nil || exists {
+// Create makes a table alone, unless it exists. Each has its own transaction, since a server has only so many locks.
+func Create(ctx context.Context, db *engine.DB, t *model.Table) error {
+	if exists, err := Exists(ctx, db, t); err != nil || exists {
 		return err
 	}
 	steps, err := stepsFor(ctx, db, t)
@@ -153,7 +154,7 @@ func create(ctx context.Context, db *engine.DB, t *model.Table) error {
 				return err
 			}
 		}
-		if exists, err := hasTable(ctx, tx, t); err != nil || exists {
+		if exists, err := Exists(ctx, tx, t); err != nil || exists {
 			return err
 		}
 		return runSteps(ctx, tx, steps)

@@ -13,6 +13,7 @@ import (
 	"github.com/djgen/djgen/internal/db/dialect/postgres"
 	"github.com/djgen/djgen/internal/db/dialect/sqlite"
 	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/jobs"
 	"github.com/djgen/djgen/internal/db/write"
 )
 
@@ -62,4 +63,5 @@ type complete interface {
 	write.Dialect
 	catalog.Inspector
 	declare.Dialect
+	jobs.Dialect
 }

@@ -5,30 +5,22 @@ import (
 	"strings"
 
 	"github.com/djgen/djgen/internal/db/catalog"
+	"github.com/djgen/djgen/internal/db/jobs"
 	"github.com/djgen/djgen/internal/schema/model"
 )
-
-// jobsName returns the name of the table in which DataJoint 2 keeps the jobs of a table.
-func jobsName(of catalog.TableName) catalog.TableName {
-	return catalog.TableName{Database: of.Database, Stored: "~~" + strings.TrimLeft(of.Stored, "_")}
-}
 
 // storedJobs returns the job table of a stored table, or nil.
 func (p *planner) storedJobs(of *catalog.StoredTable) *catalog.StoredTable {
 	if !hasJobs(of.Stored) {
 		return nil
 	}
-	return p.stored[fold(jobsName(of.TableName))]
+	return p.stored[fold(jobs.NameFor(of.TableName))]
 }
 
 // jobKey returns the columns by which DataJoint 2 keeps jobs: those of the foreign keys that lie wholly in the key.
 func jobKey(t *table) []*column {
-	key := t.want.KeyColumns()
-	return filter(t.columns, func(c *column) bool {
-		return slices.ContainsFunc(t.want.ForeignKeys, func(fk *model.ForeignKey) bool {
-			return slices.Contains(fk.Attributes, c.want.Name) && contains(key, fk.Attributes)
-		})
-	})
+	key := model.Names(t.want.JobKey())
+	return filter(t.columns, func(c *column) bool { return slices.Contains(key, c.want.Name) })
 }
 
 // contains reports whether all of some names are in a list.
@@ -52,14 +44,14 @@ func (p *planner) jobsOf(of *table) *table {
 	if stored == nil || !of.jobsFollow() {
 		return nil
 	}
-	name := jobsName(of.name)
+	name := jobs.NameFor(of.name)
 	want := &model.Table{
 		Schema: of.want.Schema, Unprefixed: of.want.Unprefixed, DataJoint: of.want.DataJoint,
 		Name: name.Stored, Comment: stored.Comment, Pos: of.want.Pos,
 	}
 	t := &table{want: want, name: name, stored: stored, isJobs: true}
 	if of.renamed() && stored.Comment != "" {
-		want.Comment = "Job queue for " + p.quoted(of.name)
+		want.Comment = jobs.Comment(p.quoted(of.name))
 		t.relabelled = want.Comment != stored.Comment
 	}
 	if other := p.stored[fold(name)]; other != nil && other != stored {

@@ -119,12 +119,12 @@ func (p *planner) blindChecks() (checks []check) {
 			checks = append(checks, check{problem: t.title() + " has more than its old definition says; use djgen migrate --db", query: query})
 		}
 		if t.jobsFollow() {
-			jobs = append(jobs, jobsName(t.stored.TableName).String(), t.stored.Database+"."+oldJobsTable)
+			jobs = append(jobs, jobs.NameFor(t.stored.TableName).String(), t.stored.Database+"."+jobs.SharedName)
 		}
 	}
 	for _, stored := range p.doomed {
 		if hasJobs(stored.Stored) {
-			jobs = append(jobs, jobsName(stored.TableName).String())
+			jobs = append(jobs, jobs.NameFor(stored.TableName).String())
 		}
 	}
 	if len(jobs) == 0 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/db/catalog"
+	"github.com/djgen/djgen/internal/db/jobs"
 	"github.com/djgen/djgen/internal/schema/model"
 )
 
@@ -116,7 +117,7 @@ func (p *planner) doom(c className) {
 // checkVersion keeps the marks of DataJoint 2 out of a schema that only 0.14 has used, which could no longer open it.
 func (p *planner) checkVersion(s *model.Schema) {
 	has := func(stored string) bool { return p.lookUp(p.databaseOf(s), stored) != nil }
-	if s.DataJoint == model.Unstated && len(s.Tables) > 0 && (has("~log") || has(oldJobsTable)) && !has(lineageTable) {
+	if s.DataJoint == model.Unstated && len(s.Tables) > 0 && (has("~log") || has(jobs.SharedName)) && !has(lineageTable) {
 		p.faults.Errorf(s.Tables[0].Pos, `DataJoint 0.14 uses the schema %s; give it the key datajoint: "0.14", or "2" to write the type marks that 0.14 cannot read`, s.Name)
 	}
 }

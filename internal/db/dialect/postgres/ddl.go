@@ -45,6 +45,9 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 		SQL:    "CREATE SCHEMA IF NOT EXISTS " + d.Quote(schema), // which needs a privilege even if it exists
 		Unless: declare.Probe{SQL: "SELECT 1 FROM pg_catalog.pg_namespace WHERE nspname = $1", Args: []any{schema}},
 	}}
+	if isJobTable(t) {
+		d.ServerZone = true // Python leaves times to their default, and compares them with the server's clock
+	}
 	var lines []string
 	for _, a := range t.Columns() {
 		typeName := columnType(a)
@@ -63,6 +66,8 @@ func (d Dialect) CreateTable(db *engine.DB, t *model.Table) ([]declare.Step, err
 	}
 	return slices.Concat(steps, d.indexes(db, t), d.comments(db, t)), nil
 }
+
+func isJobTable(t *model.Table) bool { return strings.HasPrefix(t.StoredName(), "~~") }
 
 func hasEnumType(t model.Type) bool {
 	return t.IsEnum() && !slices.ContainsFunc(t.Members, func(m string) bool { return len(m) > longestName })
@@ -110,7 +115,7 @@ func (d Dialect) indexes(db *engine.DB, t *model.Table) (steps []declare.Step) {
 
 func (d Dialect) comments(db *engine.DB, t *model.Table) (steps []declare.Step) {
 	add := func(on, comment string) {
-		if comment != "" && !strings.HasPrefix(t.StoredName(), "~") { // DataJoint gives hidden tables none here
+		if comment != "" && (isJobTable(t) || !strings.HasPrefix(t.StoredName(), "~")) { // DataJoint gives other hidden tables none here
 			steps = append(steps, declare.Step{SQL: "COMMENT ON " + on + " IS " + quoteText(comment)})
 		}
 	}
