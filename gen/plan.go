@@ -42,7 +42,7 @@ type entity struct {
 	fields                   []string // for each attribute
 	links                    []link
 	types                    []*namedType
-	source *entity // the default source of a table that has one
+	source                   *entity // the default source of a table that has one
 }
 
 type link struct {

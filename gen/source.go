@@ -1,10 +1,13 @@
 package gen
 
 import (
+	"slices"
+
 	"github.com/dave/jennifer/jen"
 
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/tool/goname"
 )
 

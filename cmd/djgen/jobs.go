@@ -1,6 +1,12 @@
 package main
 
 import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
 	"github.com/spf13/pflag"
 
 	"github.com/djgen/djgen/internal/base/diag"

@@ -1,6 +1,8 @@
 package djimpl
 
 import (
+	"sync"
+
 	"github.com/djgen/djgen/internal/query/typed"
 )
 

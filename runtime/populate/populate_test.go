@@ -1,12 +1,28 @@
 package populate_test
 
 import (
+	"bufio"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
 	"github.com/google/uuid"
 
 	"github.com/djgen/djgen/internal/db/dialect"
 	"github.com/djgen/djgen/internal/db/engine"
 	"github.com/djgen/djgen/internal/db/jobs"
 	"github.com/djgen/djgen/internal/query/typed"
+	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/enginetest"
 	"github.com/djgen/djgen/internal/testkit/labtest/gen/legacy"

@@ -1,6 +1,13 @@
 package jobs
 
 import (
+	"bytes"
+	"encoding/hex"
+	"encoding/json"
+	"os"
+	"slices"
+	"testing"
+
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/runtime/blob"

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/djgen/djgen/internal/db/catalog"
+	"github.com/djgen/djgen/internal/db/jobs"
 	"github.com/djgen/djgen/internal/query/sqlgen"
 )
 
@@ -113,21 +114,21 @@ func wordPattern(word string) string {
 
 // blindChecks looks for what a plan would have allowed for, if it could have seen the database.
 func (p *planner) blindChecks() (checks []check) {
-	var jobs []string
+	var jobTables []string
 	for _, t := range p.altered {
 		for _, query := range p.backend.unknowns(t) {
 			checks = append(checks, check{problem: t.title() + " has more than its old definition says; use djgen migrate --db", query: query})
 		}
 		if t.jobsFollow() {
-			jobs = append(jobs, jobs.NameFor(t.stored.TableName).String(), t.stored.Database+"."+jobs.SharedName)
+			jobTables = append(jobTables, jobs.NameFor(t.stored.TableName).String(), t.stored.Database+"."+jobs.SharedName)
 		}
 	}
 	for _, stored := range p.doomed {
 		if hasJobs(stored.Stored) {
-			jobs = append(jobs, jobs.NameFor(stored.TableName).String())
+			jobTables = append(jobTables, jobs.NameFor(stored.TableName).String())
 		}
 	}
-	if len(jobs) == 0 {
+	if len(jobTables) == 0 {
 		return checks
 	}
 	slices.Sort(jobs)
