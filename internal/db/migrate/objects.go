@@ -131,7 +131,7 @@ func (p *planner) blindChecks() (checks []check) {
 	if len(jobTables) == 0 {
 		return checks
 	}
-	slices.Sort(jobs)
-	query := "SELECT name AS found FROM (" + p.backend.tableNames(p.databases()) + ") AS stored_tables WHERE name IN (" + sqlgen.Join(slices.Compact(jobs), p.text) + ")"
+	slices.Sort(jobTables)
+	query := "SELECT name AS found FROM (" + p.backend.tableNames(p.databases()) + ") AS stored_tables WHERE name IN (" + sqlgen.Join(slices.Compact(jobTables), p.text) + ")"
 	return append(checks, check{problem: "a job table must change too; use djgen migrate --db", query: query})
 }

@@ -11,3 +11,11 @@ func DefaultSource(of *Entity) *Entity {
 	e.Evaluate = func(algebra.Params) (*algebra.Node, error) { return algebra.DefaultSource(of.Table) }
 	return e
 }
+
+// StoredAttribute returns the attribute of a table that r stands for, or nil if r is anything else.
+func StoredAttribute(r Ref) *model.Attribute {
+	if r.t == nil || r.t.op != opAttr || r.t.more.entity.Table == nil {
+		return nil
+	}
+	return r.t.more.entity.Table.Attribute(r.t.name)
+}
