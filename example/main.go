@@ -1,4 +1,4 @@
-// The example declares a small lab pipeline, fills it, and asks it a few questions.
+// The example declares a small lab pipeline, fills it, computes a table, and asks it a few questions.
 // It runs on SQLite in memory.
 package main
 
@@ -12,6 +12,7 @@ import (
 	"github.com/djgen/djgen/example/sample"
 	"github.com/djgen/djgen/runtime/butler"
 	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/populate"
 	"github.com/djgen/djgen/runtime/sqlite"
 )
 
@@ -30,7 +31,7 @@ func run(ctx context.Context) error {
 	if err := dj.Declare(ctx, db, colony.Schema, behavior.Schema); err != nil {
 		return err
 	}
-	for _, step := range []func(context.Context, *dj.DB) error{sample.Insert, warmSessions, performance, fastTrials, bestFits} {
+	for _, step := range []func(context.Context, *dj.DB) error{sample.InsertInputs, warmSessions, performance, fastTrials, computeFits, bestFits} {
 		if err := step(ctx, db); err != nil {
 			return err
 		}
@@ -92,6 +93,37 @@ func fastTrials(ctx context.Context, db *dj.DB) error {
 		fmt.Printf("  subject %d, session %d: %d\n", row.SubjectID, row.SessionID, row.N)
 	}
 	return nil
+}
+
+// computeFits makes the automatic fit of each session that has trials. Any number of processes could run it at once.
+func computeFits(ctx context.Context, db *dj.DB) error {
+	source := behavior.FitSource()
+	withTrials := behavior.Session.Where(dj.Has(behavior.Trial.To.Session, behavior.Trial))
+	wanted := source.Where(dj.Eq(source.Run, "auto/v1"), dj.Within(source.To.Session, withTrials))
+	report, err := populate.Run(ctx, db, behavior.Fit, wanted, fitSession, populate.Reserve())
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Computed %d fits.\n", report.Made)
+	return nil
+}
+
+// fitSession estimates the threshold crudely: halfway between the highest contrast that was missed and the lowest that was seen.
+func fitSession(ctx context.Context, tx *dj.DB, key behavior.FitSourceKey) error {
+	trials, err := dj.Fetch(ctx, tx, behavior.Trial.Where(dj.RefersTo(behavior.Trial.To.Session, key.SessionKey())))
+	if err != nil {
+		return err
+	}
+	missed, seen := 0.0, 1.0
+	for _, trial := range trials {
+		if trial.Correct {
+			seen = min(seen, trial.Contrast)
+		} else {
+			missed = max(missed, trial.Contrast)
+		}
+	}
+	fit := behavior.FitRow{Run: key.Run, SubjectID: key.SubjectID, SessionID: key.SessionID, Threshold: (missed + seen) / 2}
+	return dj.Insert(ctx, tx, behavior.Fit, []behavior.FitRow{fit})
 }
 
 // bestFits takes the curated result where there is one, else the automatic one, in one SQL query.

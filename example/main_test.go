@@ -13,8 +13,9 @@ func Example() {
 	// Sessions with trials faster than 0.3 s:
 	//   subject 1, session 2: 2
 	//   subject 2, session 1: 1
+	// Computed 3 fits.
 	// The best fit of each mouse's session:
-	//   subject 1, session 1: threshold 0.42, from auto/v1
+	//   subject 1, session 1: threshold 0.5625, from auto/v1
 	//   subject 1, session 2: threshold 0.31, from curated/v1
-	//   subject 2, session 1: threshold 0.66, from auto/v1
+	//   subject 2, session 1: threshold 0.75, from auto/v1
 }

@@ -14,6 +14,20 @@ func at(day, hour int) time.Time { return time.Date(2024, time.March, day, hour,
 
 // Insert fills the declared tables, in one transaction.
 func Insert(ctx context.Context, db *dj.DB) error {
+	return dj.Transaction(ctx, db, func(tx *dj.DB) error {
+		if err := InsertInputs(ctx, tx); err != nil {
+			return err
+		}
+		return dj.Insert(ctx, tx, behavior.Fit, []behavior.FitRow{
+			{Run: "auto/v1", SubjectID: 1, SessionID: 1, Threshold: 0.42},
+			{Run: "auto/v1", SubjectID: 1, SessionID: 2, Threshold: 0.9},
+			{Run: "auto/v1", SubjectID: 2, SessionID: 1, Threshold: 0.66},
+		})
+	})
+}
+
+// InsertInputs is Insert without the automatic fits, for a program that computes them.
+func InsertInputs(ctx context.Context, db *dj.DB) error {
 	east := dj.Some[behavior.RigValue]("east")
 	return dj.InsertAll(ctx, db,
 		dj.Rows(colony.Subject, []colony.SubjectRow{
@@ -39,11 +53,6 @@ func Insert(ctx context.Context, db *dj.DB) error {
 			{SubjectID: 2, SessionID: 1, TrialID: 1, Contrast: 0.5, RT: dj.Some(0.25)},
 			{SubjectID: 2, SessionID: 1, TrialID: 2, Contrast: 1, Correct: true, RT: dj.Some(0.55)},
 		}),
-		dj.Rows(behavior.Fit, []behavior.FitRow{
-			{Run: "auto/v1", SubjectID: 1, SessionID: 1, Threshold: 0.42},
-			{Run: "auto/v1", SubjectID: 1, SessionID: 2, Threshold: 0.9},
-			{Run: "curated/v1", SubjectID: 1, SessionID: 2, Threshold: 0.31},
-			{Run: "auto/v1", SubjectID: 2, SessionID: 1, Threshold: 0.66},
-		}),
+		dj.Rows(behavior.Fit, []behavior.FitRow{{Run: "curated/v1", SubjectID: 1, SessionID: 2, Threshold: 0.31}}),
 	)
 }

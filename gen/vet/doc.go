@@ -55,6 +55,12 @@
 //	dj.InsertFrom(ctx, db, colony.Implant, colony.Subject)              // the attributes differ
 //	dj.Insert(ctx, db, colony.Cage, rows, dj.Default(colony.Cage.Room)) // it has no default
 //
+// # Sources
+//
+// The target of populate must be imported or computed, and have the key of its source:
+//
+//	populate.Run(ctx, db, behavior.Fit, behavior.Trial, f) // a fit has no trial_id
+//
 // # Discarded queries
 //
 // A query never changes, so this statement does nothing:

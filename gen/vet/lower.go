@@ -220,7 +220,7 @@ func (c *checker) operation(call *ast.CallExpr) string {
 		return ""
 	}
 	switch f.Pkg().Path() {
-	case djPath, implPath, runtimePath + "butler", runtimePath + "pytables":
+	case djPath, implPath, runtimePath + "butler", runtimePath + "pytables", runtimePath + "populate":
 	default:
 		return ""
 	}

@@ -130,6 +130,8 @@ func handler(name string) func(*checker, operand) typed.Ref {
 		return func(_ *checker, call operand) typed.Ref { return convertTerm(call.items[1]) }
 	case "dj.WholeTable":
 		return (*checker).wholeTable
+	case "populate.Run", "populate.RunInSteps":
+		return (*checker).populate
 	case "dj.Pluck":
 		return (*checker).pluck
 	case "dj.Delete", "dj.DeleteCascade", "dj.Update", "dj.UpdateWhere", "dj.InsertFrom", "dj.Default", "dj.DefaultIfZero":

@@ -19,6 +19,7 @@ type schema struct {
 	Defs     []definition
 	Rows     map[string]string    // from a row type to its table or named query
 	Keys     map[string]bool      // the types of their keys
+	Sources  map[string]string    // from the key type of a default source to its table
 	Enums    map[string]attribute // from a named type to an attribute that has it
 }
 
@@ -43,6 +44,7 @@ func (c *checker) readSchema() *schema {
 		call, ok := init.Rhs.(*ast.CallExpr)
 		if ok && len(call.Args) == 1 && c.operation(call) == "djimpl.Schema" {
 			s := &schema{Variable: init.Lhs[0].Name(), Rows: map[string]string{}, Keys: map[string]bool{}, Enums: map[string]attribute{}}
+			s.Sources = readSources(c.Pkg.Scope())
 			literals{c.TypesInfo, initial}.readSchema(s, call.Args[0])
 			return s
 		}
@@ -164,16 +166,20 @@ func (c *checker) schemaOf(path string) *typed.Schema {
 	return c.schemas[path]
 }
 
-// entityOf returns the table or named query that has a row type, or nil.
+// entityOf returns the table, named query or default source that has a row type, or nil.
 func (c *checker) entityOf(row typeName) *typed.Entity {
 	s := c.schemaOf(row.Package)
 	if s == nil {
 		return nil
 	}
-	name := c.packages[row.Package].Schema.Rows[row.Name]
+	generated := c.packages[row.Package].Schema
 	for _, e := range s.Entities() {
-		if e.Name == name && e.Err == nil {
+		switch {
+		case e.Err != nil:
+		case e.Name == generated.Rows[row.Name]:
 			return e
+		case e.Name == generated.Sources[row.Name]:
+			return c.defaultSource(e)
 		}
 	}
 	return nil

@@ -47,7 +47,8 @@ type checker struct {
 	root      *frame
 	schemas   map[string]*typed.Schema // by package path
 	rows      map[typeName]typed.Ref
-	templates map[reflect.Type]string // the Go name of each struct that stands in for the caller's
+	sources   map[*typed.Entity]*typed.Entity // by table
+	templates map[reflect.Type]string         // the Go name of each struct that stands in for the caller's
 
 	ignored  []span
 	reported map[finding]bool
@@ -64,7 +65,7 @@ func run(pass *analysis.Pass) (any, error) {
 		Pass: pass, own: &summary{Path: pass.Pkg.Path(), Globals: map[string]*node{}}, packages: packages,
 		variables: map[*types.Var]*variable{}, constants: map[types.Object]ast.Expr{}, lowered: map[ast.Expr]*node{},
 		root: newFrame(), schemas: map[string]*typed.Schema{}, rows: map[typeName]typed.Ref{}, templates: map[reflect.Type]string{},
-		reported: map[finding]bool{}, uses: map[*types.Var]*usage{},
+		reported: map[finding]bool{}, sources: map[*typed.Entity]*typed.Entity{}, uses: map[*types.Var]*usage{},
 	}
 	packages[c.own.Path] = c.own
 	c.own.Schema = c.readSchema()

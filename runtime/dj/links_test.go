@@ -13,7 +13,7 @@ func TestAnApplicationLinksOnlyItsOwnEngineAndNoGenerator(t *testing.T) {
 	for engine := range drivers {
 		out, err := exec.Command("go", "list", "-deps", "../"+engine, "../butler", "../pytables", "../../example/gen/behavior").Output()
 		labtest.Must(t, err)
-		for _, word := range []string{"yaml", "jennifer", "x/tools", "schemaparse", "djgen/gen", "csvload", "db/migrate", "go-sql-driver", "jackc", "modernc.org"} {
+		for _, word := range []string{"yaml", "jennifer", "x/tools", "schemaparse", "djgen/gen", "csvload", "db/migrate", "db/jobs", "runtime/populate", "runtime/store", "minio", "go-sql-driver", "jackc", "modernc.org"} {
 			if linked := strings.Contains(string(out), word); linked != (word == drivers[engine]) {
 				t.Errorf("an application on %s links %s: %t", engine, word, linked)
 			}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -376,4 +377,18 @@ func fillAndKill(t *testing.T, l lab, e dbtest.Engine) {
 	if whole[0] != fmt.Sprint(*keys) {
 		t.Errorf("%s results are whole", whole[0])
 	}
+}
+
+func TestKeysThatShareAHashAreAllMade(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		l := newLab(t, e, true, 0)
+		var items []legacy.ItemRow
+		for digits := 1; digits <= 9; digits++ { // each hashes ten ones
+			a, _ := strconv.Atoi(strings.Repeat("1", digits))
+			b, _ := strconv.Atoi(strings.Repeat("1", 10-digits))
+			items = append(items, legacy.ItemRow{A: legacy.ItemA(a), B: legacy.ItemB(b)})
+		}
+		must(t, dj.Insert(t.Context(), l.db, legacy.Item, items))
+		l.wantMade(t, 9, all, plain, populate.Reserve(), populate.Workers(4))
+	})
 }

@@ -96,3 +96,52 @@ func (r FitRow) RunKey() RunKey {
 func (r FitRow) SessionKey() SessionKey {
 	return SessionKey{SubjectID: r.SubjectID, SessionID: r.SessionID}
 }
+
+// FitSource returns the keys for which Fit is populated by default: the join of the parents in its primary key. Call it without a type argument, which only spares the compiler work.
+func FitSource[_K FitSourceKey]() *FitSourceQuery[_K] {
+	return djimpl.Source(Fit, &FitSourceQuery[_K]{}).(*FitSourceQuery[_K])
+}
+
+// FitSourceQuery is the type of FitSource: the query of all its keys, with its attributes and links.
+type FitSourceQuery[_K FitSourceKey] struct {
+	dj.Query[_K] `source:"behavior.Fit"`
+
+	// run : varchar(32), from behavior.Run.run
+	Run dj.Expr[_K, RunValue, RunValue] `attr:"run"`
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID dj.Expr[_K, colony.SubjectID, colony.SubjectID] `attr:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID dj.Expr[_K, SessionID, SessionID] `attr:"session_id"`
+
+	// To has a link to each table whose key a row carries.
+	To struct {
+		Run     dj.Link[_K, RunRow]            `link:"behavior.Run(run)"`
+		Session dj.Link[_K, SessionRow]        `link:"behavior.Session(subject_id,session_id)"`
+		Subject dj.Link[_K, colony.SubjectRow] `link:"colony.Subject(subject_id)"`
+	}
+}
+
+// FitSourceKey is a key of FitSource.
+type FitSourceKey struct {
+	// run : varchar(32), from behavior.Run.run
+	Run RunValue `json:"run"`
+	// subject_id : int32, from colony.Subject.subject_id
+	SubjectID colony.SubjectID `json:"subject_id"`
+	// session_id : int16, from behavior.Session.session_id
+	SessionID SessionID `json:"session_id"`
+}
+
+// Key returns the key itself, which is the whole row.
+func (r FitSourceKey) Key() FitSourceKey {
+	return r
+}
+
+// RunKey returns the key of the row of behavior.Run that the row refers to.
+func (r FitSourceKey) RunKey() RunKey {
+	return RunKey{Run: r.Run}
+}
+
+// SessionKey returns the key of the row of behavior.Session that the row refers to.
+func (r FitSourceKey) SessionKey() SessionKey {
+	return SessionKey{SubjectID: r.SubjectID, SessionID: r.SessionID}
+}

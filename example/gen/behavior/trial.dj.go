@@ -114,3 +114,8 @@ func (r TrialRow) SessionKey() SessionKey {
 
 // TrialID is a value of behavior.Trial.trial_id.
 type TrialID int32
+
+// TrialSource returns the keys for which Trial is populated by default: those of behavior.Session.
+func TrialSource() *SessionTable {
+	return Session
+}

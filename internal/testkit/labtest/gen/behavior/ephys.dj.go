@@ -82,3 +82,8 @@ func (r EphysRow) Key() EphysKey {
 func (r EphysRow) SessionKey() SessionKey {
 	return SessionKey{SubjectID: r.SubjectID, SessionID: r.SessionID}
 }
+
+// EphysSource returns the keys for which Ephys is populated by default: those of behavior.Session.
+func EphysSource() *SessionTable {
+	return Session
+}

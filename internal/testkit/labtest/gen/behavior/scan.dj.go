@@ -106,3 +106,8 @@ func (r ScanRow) SessionKey() SessionKey {
 
 // ScanID is a value of behavior.Scan.scan_id.
 type ScanID int16
+
+// ScanSource returns the keys for which Scan is populated by default: those of behavior.Session.
+func ScanSource() *SessionTable {
+	return Session
+}
