@@ -12,7 +12,7 @@ import (
 func (c *checker) populate(call operand) typed.Ref {
 	target, source := c.entityOf(call.items[2].Type.Row), call.items[3]
 	if q := headingOf(source.ref); target != nil && target.Table != nil && q != nil {
-		c.refuse(source, algebra.CheckSource(target.Table, q))
+		c.refuse(call, algebra.CheckSource(target.Table, q))
 	}
 	return typed.Ref{}
 }

@@ -392,3 +392,26 @@ func TestKeysThatShareAHashAreAllMade(t *testing.T) {
 		l.wantMade(t, 9, all, plain, populate.Reserve(), populate.Workers(4))
 	})
 }
+
+// BenchmarkOneRow times whole runs, with reservations, of a function that inserts one row.
+func BenchmarkOneRow(b *testing.B) {
+	for _, name := range []string{dbtest.MariaDB, dbtest.Postgres, dbtest.SQLite} {
+		for _, workers := range []int{1, 8} {
+			b.Run(fmt.Sprintf("%s/workers=%d", name, workers), func(b *testing.B) {
+				db := (*dj.DB)(enginetest.Open(b, dbtest.New(b, name), engine.Options{}))
+				items := make([]work.ItemRow, b.N)
+				for i := range items {
+					items[i].B = work.ItemB(i)
+				}
+				must(b, dj.Declare(b.Context(), db, work.Schema))
+				must(b, dj.Insert(b.Context(), db, work.Item, items))
+				b.ResetTimer()
+				report, err := populate.Run(b.Context(), db, work.Result, work.ResultSource(), func(ctx context.Context, tx *dj.DB, k work.ItemKey) error {
+					return dj.Insert(ctx, tx, work.Result, []work.ResultRow{{A: k.A, B: k.B}})
+				}, populate.Reserve(), populate.Workers(workers))
+				must(b, err)
+				b.ReportMetric(float64(report.Made)/b.Elapsed().Seconds(), "keys/s")
+			})
+		}
+	}
+}

@@ -64,6 +64,9 @@ func (r *run) next(ctx context.Context) (job jobs.Job, found bool, err error) {
 	}
 	for err == nil && len(s.ready) == 0 && len(s.returned)+s.spool.Len() > 0 {
 		err = r.claim(ctx)
+		if err == nil && len(s.ready) == 0 {
+			err = r.catchUp(ctx)
+		}
 	}
 	if err != nil || len(s.ready) == 0 {
 		return job, false, err
@@ -120,6 +123,39 @@ func (r *run) claim(ctx context.Context) error {
 	return err
 }
 
+// catchUp passes over the keys that others have come to first, many at a time.
+// A worker that tried each in turn would stay behind them, and never get one.
+func (r *run) catchUp(ctx context.Context) error {
+	s := &r.supply
+	for len(s.returned)+s.spool.Len() > 0 {
+		open, err := r.take(ctx, jobs.MostAtOnce)
+		if err != nil {
+			return err
+		}
+		looked := len(open)
+		if r.worker != nil {
+			unavailable, err := r.worker.Unavailable(ctx, open)
+			if err != nil {
+				return err
+			}
+			_, open = split(open, unavailable)
+		}
+		if r.worker == nil || !r.worker.Queues() { // a job in a queue must be claimed to be removed
+			done, err := r.present(ctx, open...)
+			if err != nil {
+				return err
+			}
+			_, open = split(open, done)
+		}
+		r.countSkipped(looked - len(open))
+		if len(open) > 0 {
+			s.returned = slices.Concat(open, s.returned)
+			break
+		}
+	}
+	return nil
+}
+
 // take returns up to n jobs that have not been tried.
 func (r *run) take(ctx context.Context, n int) ([]jobs.Job, error) {
 	s := &r.supply
@@ -146,9 +182,13 @@ func (r *run) skip(some []jobs.Job) {
 	for _, job := range some {
 		r.supply.free(job)
 	}
-	if len(some) > 0 {
-		r.report.Skipped += len(some)
-		r.report.Remaining -= len(some)
+	r.countSkipped(len(some))
+}
+
+func (r *run) countSkipped(n int) {
+	if n > 0 {
+		r.report.Skipped += n
+		r.report.Remaining -= n
 		r.progress()
 	}
 }

@@ -54,6 +54,9 @@ func sharedBook(db *engine.DB, target *model.Table) *Book {
 	return &Book{db: db, target: target, table: sharedTable(db, target), shared: true}
 }
 
+// Queues reports whether a key that is free has a job too, as it has in DataJoint 2.
+func (b *Book) Queues() bool { return !b.shared }
+
 // create makes the job table unless it exists. The target must, or a mistaken prefix would make a schema.
 func (b *Book) create(ctx context.Context) error {
 	exists, err := declare.Exists(ctx, b.db, b.target)

@@ -187,6 +187,20 @@ func (j Job) Slot() string {
 	return j.id[1].Raw()
 }
 
+// Unavailable says which jobs Reserve would not win now. It only reads, so it is the cheap way past the keys of other workers.
+func (w *Worker) Unavailable(ctx context.Context, jobs []Job) ([]bool, error) {
+	if w.shared { // a row of our own may be that of another key in the same slot
+		return presentWhere(ctx, w.db, w.table.Key(), ids(jobs), func(s *statement) {
+			s.add(" AND NOT (", is(Reserved), " AND connection_id = ", s.param(w.lease.worker), ")")
+		})
+	}
+	marks, err := presentWhere(ctx, w.db, w.table.Key(), ids(jobs), func(s *statement) { s.add(" AND ", unindexed(w.takeable())) })
+	for i, takeable := range marks {
+		marks[i] = !takeable
+	}
+	return marks, err
+}
+
 // Reserve says which of the jobs this worker has won. One statement decides, so no two workers win the same.
 func (w *Worker) Reserve(ctx context.Context, jobs []Job) ([]bool, error) {
 	if len(jobs) == 0 {
