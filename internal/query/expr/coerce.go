@@ -191,6 +191,11 @@ func merged(args []*Expr) ([]*Expr, model.Type, *Expr) {
 		return args, model.Type{}, bad
 	}
 	t := mergedType(kind, args)
+	return allAs(args, t)
+}
+
+// allAs converts expressions to one type, and returns that with the scale of the widest decimal.
+func allAs(args []*Expr, t model.Type) ([]*Expr, model.Type, *Expr) {
 	converted := make([]*Expr, len(args))
 	for i, a := range args {
 		converted[i] = As(a, t)

@@ -35,17 +35,7 @@ func numbers(what Op, args ...*Expr) ([]*Expr, model.Type, *Expr) {
 			return nil, t, Errorf("%s needs numbers, not %s", what, a.Describe())
 		}
 	}
-	converted := make([]*Expr, len(args))
-	for i, a := range args {
-		converted[i] = As(a, t)
-	}
-	if bad := failed(converted...); bad != nil {
-		return nil, t, bad
-	}
-	if t.Kind == value.Dec {
-		t = model.Decimal(maxScale(converted))
-	}
-	return converted, t, nil
+	return allAs(args, t)
 }
 
 // ToFloat converts a number to float64.

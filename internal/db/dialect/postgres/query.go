@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/djgen/djgen/internal/base/value"
@@ -264,15 +265,16 @@ func (Dialect) RowsConvertText() bool { return true }
 // MaxList is low, because the planner takes a list of rows as a chain of ORs.
 func (Dialect) MaxList() int { return 256 }
 
-// Unpack selects the rows of a list from JSON.
+// Unpack selects the rows of a list from JSON. Sorted, they search an index in its order, and need no hash table.
 func (d Dialect) Unpack(in *expr.Expr, _ []string) string {
-	var columns []string
+	var columns, places []string
 	for i, t := range in.List.Types {
 		template := d.Param(t)
 		if t.Kind == value.Bytes {
 			template = "decode({0}, 'hex')"
 		}
 		columns = append(columns, sqlgen.Fill(template, fmt.Sprintf("j.r ->> %d", i)))
+		places = append(places, strconv.Itoa(i+1))
 	}
-	return "SELECT " + strings.Join(columns, ", ") + " FROM jsonb_array_elements(CAST({0} AS jsonb)) AS j (r)"
+	return "SELECT DISTINCT " + strings.Join(columns, ", ") + " FROM jsonb_array_elements(CAST({0} AS jsonb)) AS j (r) ORDER BY " + strings.Join(places, ", ")
 }
