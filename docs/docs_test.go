@@ -30,7 +30,7 @@ func pages(t *testing.T) map[string]string {
 	paths, err := filepath.Glob("*.md")
 	labtest.Must(t, err)
 	texts := map[string]string{}
-	for _, path := range append(paths, "../README.md") {
+	for _, path := range append(paths, "../README.md", "../CONTRIBUTING.md") {
 		text, err := os.ReadFile(path)
 		labtest.Must(t, err)
 		texts[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
@@ -114,10 +114,10 @@ func TestLinksLeadToFilesAndHeadings(t *testing.T) {
 	}
 }
 
-func TestTheReadmeShowsTheExamplesDiagram(t *testing.T) {
+func TestTheExamplesDiagramIsCurrent(t *testing.T) {
 	diagram, err := exec.Command("go", "tool", "djgen", "diagram", "--config", "../example/djgen.yaml").Output()
 	labtest.Must(t, err)
-	if !strings.Contains(pages(t)["../README.md"], "```mermaid\n"+string(diagram)+"```") {
-		t.Errorf("the README's diagram is not this one:\n%s", diagram)
+	if !strings.Contains(pages(t)["diagram.md"], "```mermaid\n"+string(diagram)+"```") {
+		t.Errorf("the diagram in diagram.md is not this one:\n%s", diagram)
 	}
 }
