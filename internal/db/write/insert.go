@@ -233,11 +233,19 @@ func (in *inserter) write(ctx context.Context, db *engine.DB, from, to int) (err
 
 // writeSingly inserts rows one by one, since the server reports only the first key of a statement.
 func (in *inserter) writeSingly(ctx context.Context, tx *engine.DB, from, to int) error {
+	// As with one statement, no key is reported unless all the rows went in: the caller may undo them and try again.
+	report := in.options.Assigned
+	defer func() { in.options.Assigned = report }()
+	var keys []value.Value
+	in.options.Assigned = func(_ int, key value.Value) { keys = append(keys, key) }
 	for i := from; i < to; i++ {
 		err := in.write(ctx, tx, i, i+1)
 		if err != nil {
 			return err
 		}
+	}
+	for i, key := range keys {
+		report(in.first+from+i, key)
 	}
 	return nil
 }

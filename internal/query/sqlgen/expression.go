@@ -109,7 +109,7 @@ func (s *rowScope) pattern(e *expr.Expr) *frag {
 	}
 	f := s.placeholder(e)
 	f.param.pattern = true
-	return fill(s.Dialect.Param(e.Type), f)
+	return s.typed(f)
 }
 
 func (c *compiler) apply(e *expr.Expr, args ...*frag) *frag {
@@ -311,10 +311,20 @@ func (c *compiler) constant(e *expr.Expr) *frag {
 		return text(strings.ToUpper(e.Value.String()))
 	}
 	const crowd = 500
-	f := fill(c.Dialect.Param(e.Type), c.placeholder(e))
+	f := c.typed(c.placeholder(e))
 	c.constants++
 	if c.constants > crowd {
 		return fill(c.Dialect.Crowded(), f)
+	}
+	return f
+}
+
+// typed gives a parameter its type.
+func (c *compiler) typed(bare *frag) *frag {
+	template := c.Dialect.Param(bare.param.typ)
+	f := fill(template, bare)
+	if f != bare {
+		f.typed, f.typing = bare, template
 	}
 	return f
 }

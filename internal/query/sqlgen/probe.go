@@ -9,7 +9,13 @@ import (
 // testedAgainst notes in a string constant the stored column that it is tested against for equality or as a pattern.
 // It returns a copy, since a constant may meet several columns.
 func testedAgainst(constant, column *frag) *frag {
-	if constant.param == nil || constant.param.typ.Kind != value.String || column.source == nil {
+	if column.source == nil {
+		return constant
+	}
+	if constant.typed != nil && constant.typed.param.typ.Kind == value.String {
+		return fill(constant.typing, testedAgainst(constant.typed, column))
+	}
+	if constant.param == nil || constant.param.typ.Kind != value.String {
 		return constant
 	}
 	p := *constant.param

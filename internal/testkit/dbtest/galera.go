@@ -1,6 +1,7 @@
 package dbtest
 
 import (
+	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -37,6 +38,16 @@ func UseGalera() (*Cluster, error) {
 		return nil, err
 	}
 	mariadb.shared = c.Nodes[0]
+	// Only that node takes writes, and tests expect its keys to count by one.
+	db, err := open(mariadb.shared.URL, false)
+	if err == nil {
+		_, err = db.Exec("SET GLOBAL wsrep_auto_increment_control = OFF")
+		err = errors.Join(err, db.Close())
+	}
+	if err != nil {
+		c.Stop()
+		return nil, err
+	}
 	return c, nil
 }
 
