@@ -26,6 +26,8 @@ type Rows struct {
 	count int64
 	stop  func() // ends the statement on the server; nil where it must run to its end
 
+	lending Lending // here, to save an allocation
+
 	detached atomic.Bool
 	cleanEnd bool // the statement neither failed nor was stopped; read it once detached
 

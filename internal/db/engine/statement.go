@@ -22,10 +22,11 @@ type Result struct {
 type reading uint8
 
 const (
-	brief    reading = iota // it does nothing else until it closes them
-	streamed                // it may run other statements meanwhile, or leave early
-	locking                 // as streamed, but every row must be reached
-	storing                 // as brief, but the statement may write
+	brief     reading = iota // it does nothing else until it closes them
+	streamed                 // it may run other statements meanwhile, or leave early
+	locking                  // as streamed, but every row must be reached
+	storing                  // as brief, but the statement may write
+	borrowing                // as brief, and it takes lent values
 )
 
 // Query runs a statement that only reads. The caller closes the rows, and may run
@@ -60,7 +61,7 @@ func (db *DB) QueryWriting(ctx context.Context, text string, args []any) (*Rows,
 
 func (db *DB) query(ctx context.Context, text string, args []any, how reading) (*Rows, error) {
 	r := &Rows{db: db, ctx: ctx, start: db.now(), call: call{text: text, args: args, reads: true, stores: how == storing}}
-	r.shared = how != brief || db.scope != nil
+	r.shared = how != brief && how != borrowing || db.scope != nil
 	err := r.open(ctx, how)
 	if err != nil {
 		if r.stop != nil {
@@ -93,6 +94,10 @@ func (r *Rows) open(ctx context.Context, how reading) error {
 	err = db.pool.awaitWriter(ctx)
 	if err != nil {
 		return err
+	}
+	if how == borrowing {
+		r.lending.Context = ctx
+		ctx = &r.lending
 	}
 	err = db.runInPool(ctx, &r.call)
 	if err == nil && r.shared {

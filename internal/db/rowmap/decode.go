@@ -39,6 +39,14 @@ func Decode(t *model.Type, src any) (value.Value, error) {
 		return decodeText(t, string(src))
 	case string:
 		return decodeText(t, src)
+	case *int64: // these four are lent: see engine.Lending
+		return Decode(t, *src)
+	case *float64:
+		return decodeFloat(t, *src)
+	case *time.Time:
+		return Decode(t, *src)
+	case *[]byte:
+		return Decode(t, *src)
 	}
 	return value.Value{}, fmt.Errorf("the driver gave a %T for a %s", src, t)
 }

@@ -133,22 +133,31 @@ func (r *Reader) Scan(rows *engine.Rows, p memory.Addr) error {
 
 // whichRow names the current row by the attributes of its key that were selected.
 func (r *Reader) whichRow(rows *engine.Rows) string {
-	cells, dest := make([]any, len(r.dest)), make([]any, len(r.dest))
-	for i := range cells {
-		dest[i] = &cells[i]
+	var key []string
+	dest := make([]any, len(r.layout.Columns))
+	for i := range dest {
+		dest[i] = keyCell{&r.layout.Columns[i], &key}
 	}
 	err := rows.Scan(dest...)
-	var key []string
-	for i, a := range r.layout.Columns {
-		v, unreadable := Decode(&a.Type, cells[i])
-		if a.Key && unreadable == nil {
-			key = append(key, a.Name+" = "+v.Show())
-		}
-	}
 	if err != nil || len(key) == 0 {
 		return fmt.Sprintf(" (row %d of the result)", r.rows)
 	}
 	return " (in the row with " + strings.Join(key, ", ") + ")"
+}
+
+// keyCell notes the value of a column, if that is of the key and can be read.
+type keyCell struct {
+	attr  *algebra.Attr
+	noted *[]string
+}
+
+// Scan receives the driver's value for the column.
+func (c keyCell) Scan(src any) error {
+	v, unreadable := Decode(&c.attr.Type, src)
+	if c.attr.Key && unreadable == nil {
+		*c.noted = append(*c.noted, c.attr.Name+" = "+v.Show())
+	}
+	return nil
 }
 
 // string copies bytes. Once a result is long, short strings share blocks, which saves an allocation each.
@@ -224,11 +233,12 @@ func (c *cell) direct(s Scalar, p memory.Addr, src any) bool {
 	switch src := src.(type) {
 	case int64:
 		return s.storeInt(p, src)
+	case *int64:
+		return s.storeInt(p, *src)
 	case float64:
-		if s == Float64 {
-			*memory.At[float64](p) = src
-			return true
-		}
+		return directFloat(s, p, src)
+	case *float64:
+		return directFloat(s, p, *src)
 	case string:
 		if s == String {
 			*memory.At[string](p) = src
@@ -236,14 +246,31 @@ func (c *cell) direct(s Scalar, p memory.Addr, src any) bool {
 		}
 		return s == Time && c.attr.Type.Kind == value.DateTime && directTime(p, src)
 	case time.Time:
-		if s == Time && c.attr.Type.Kind == value.DateTime {
-			*memory.At[time.Time](p) = value.OfTime(src).Time()
-			return true
-		}
+		return c.directMoment(s, p, src)
+	case *time.Time:
+		return c.directMoment(s, p, *src)
 	case []byte:
 		return c.directBytes(s, p, src)
+	case *[]byte:
+		return c.directBytes(s, p, *src)
 	}
 	return false
+}
+
+func directFloat(s Scalar, p memory.Addr, f float64) bool {
+	if s != Float64 {
+		return false
+	}
+	*memory.At[float64](p) = f
+	return true
+}
+
+func (c *cell) directMoment(s Scalar, p memory.Addr, t time.Time) bool {
+	if s != Time || c.attr.Type.Kind != value.DateTime {
+		return false
+	}
+	*memory.At[time.Time](p) = value.OfTime(t).Time()
+	return true
 }
 
 // directTime keeps nothing of the text.

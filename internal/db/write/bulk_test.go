@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/db/dialect/postgres"
 	"github.com/djgen/djgen/internal/db/engine"
+	"github.com/djgen/djgen/internal/db/rowmap"
 	"github.com/djgen/djgen/internal/db/write"
 	"github.com/djgen/djgen/internal/schema/model"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
@@ -56,9 +58,34 @@ func (l *bulkLab) insert(ctx context.Context, db *engine.DB, first int, o write.
 	return err
 }
 
+// decoder is a destination for one column.
+type decoder func(src any) error
+
+func (d decoder) Scan(src any) error { return d(src) }
+
+// readBack returns the values of the first rows.
+func (l *bulkLab) readBack(t *testing.T, query func(context.Context, string, []any) (*engine.Rows, error)) (values []value.Value) {
+	t.Helper()
+	rows, err := query(t.Context(), raw((*dj.DB)(l.db), "SELECT * FROM @item ORDER BY id LIMIT 8"), nil)
+	must(t, err)
+	var dest []any
+	for _, a := range l.table.Attributes {
+		dest = append(dest, decoder(func(src any) error {
+			v, err := rowmap.Decode(&a.Type, src)
+			values = append(values, v)
+			return err
+		}))
+	}
+	for rows.Next() {
+		must(t, rows.Scan(dest...))
+	}
+	must(t, rows.Err())
+	return values
+}
+
 func ones(int) []string { return []string{"1"} }
 
-func TestCopyStoresWhatInsertDoes(t *testing.T) {
+func TestBinaryValuesOfEveryTypeAreThoseOfTheDriver(t *testing.T) {
 	columns := [][]string{
 		{"bool", "true", "false"},
 		{"int8", "-128", "127"},
@@ -109,6 +136,9 @@ func TestCopyStoresWhatInsertDoes(t *testing.T) {
 			}
 			same := "SELECT count(*) FROM @item a JOIN @item b ON b.id = a.id + %d WHERE (to_jsonb(a) - 'id')::text = (to_jsonb(b) - 'id')::text"
 			wantRaw(t, (*dj.DB)(l.db), fmt.Sprintf(same, manyRows), fmt.Sprint(manyRows))
+			if lent, own := l.readBack(t, l.db.QueryLent), l.readBack(t, l.db.QueryBrief); !slices.Equal(lent, own) {
+				t.Errorf("lent values differ from the driver's own:\n%v\n%v", lent, own)
+			}
 		})
 	}
 }

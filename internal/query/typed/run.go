@@ -42,7 +42,7 @@ func Read(ctx context.Context, db *engine.DB, r Request, next func() memory.Addr
 // start runs the statement for a caller that does nothing but read until it closes the rows.
 func (p *Plan) start(ctx context.Context, db *engine.DB, args []any) (rows *engine.Rows, err error) {
 	err = db.Comparing(ctx, p.Statement, args, func() (err error) {
-		rows, err = db.QueryBrief(ctx, p.SQL, args)
+		rows, err = db.QueryLent(ctx, p.SQL, args)
 		return err
 	})
 	return rows, err

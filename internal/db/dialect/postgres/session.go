@@ -4,7 +4,11 @@ import (
 	"context"
 	"database/sql/driver"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/djgen/djgen/internal/db/engine"
 )
 
 // connector makes the sessions of a pool that Open made.
@@ -30,4 +34,38 @@ func (s session) ExecContext(ctx context.Context, text string, args []driver.Nam
 		}
 	}
 	return s.Conn.ExecContext(ctx, text, args)
+}
+
+func (s session) PrepareContext(ctx context.Context, text string) (driver.Stmt, error) {
+	prepared, err := s.Conn.PrepareContext(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	return &statement{prepared.(*stdlib.Stmt), s.Conn.Conn(), text}, nil
+}
+
+// statement is the driver's prepared statement, with a faster way to read rows.
+type statement struct {
+	*stdlib.Stmt
+	conn *pgx.Conn
+	text string // by which conn knows it
+}
+
+func (s *statement) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	lending, ok := ctx.(*engine.Lending)
+	if !ok || s.conn.IsClosed() {
+		return s.Stmt.QueryContext(ctx, args)
+	}
+	values := append(make([]any, 0, 1+len(args)), binaryResults)
+	for _, arg := range args {
+		values = append(values, arg.Value)
+	}
+	rows, err := s.conn.Query(lending.Context, s.text, values...)
+	if pgconn.SafeToRetry(err) {
+		return nil, driver.ErrBadConn // so the pool tries another connection
+	}
+	if err != nil {
+		return nil, err
+	}
+	return lendRows(rows)
 }
