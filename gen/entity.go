@@ -3,7 +3,6 @@ package gen
 import (
 	"github.com/dave/jennifer/jen"
 
-	"github.com/djgen/djgen/internal/base/value"
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/typed"
 	"github.com/djgen/djgen/internal/schema/definition"
@@ -11,7 +10,7 @@ import (
 	"github.com/djgen/djgen/internal/tool/goname"
 )
 
-func (w *writer) entityFile(e *entity) *jen.File {
+func (w *writer) entityFile(e *entity) *writer {
 	if e.table != nil {
 		w.tableValue(e)
 	} else {
@@ -26,7 +25,7 @@ func (w *writer) entityFile(e *entity) *jen.File {
 	if e.source != nil {
 		w.defaultSource(e)
 	}
-	return w.File
+	return w
 }
 
 // variable is the name of the entity's value. A query with parameters has a function in its place.
@@ -68,7 +67,7 @@ func (w *writer) tableValue(e *entity) {
 		version(t),
 		unprefixed(t),
 		keyed("Definition", multiline("\n"+definition.Print(t, definition.Qualified))),
-		contents(t))
+		w.contents(t))
 }
 
 func version(t *model.Table) jen.Code {
@@ -83,27 +82,6 @@ func unprefixed(t *model.Table) jen.Code {
 		return jen.Null()
 	}
 	return keyed("Unprefixed", jen.True())
-}
-
-func contents(t *model.Table) jen.Code {
-	var rows []jen.Code
-	for _, row := range t.Contents {
-		var cells []string
-		for _, a := range t.Attributes {
-			switch v := row[a.Name]; v.Kind() {
-			case value.Null:
-			case value.Bytes:
-				cells = append(cells, a.Name, v.Raw())
-			default:
-				cells = append(cells, a.Name, definition.Spell(a.Type, v))
-			}
-		}
-		rows = append(rows, jen.Values(literals(cells)...))
-	}
-	if len(rows) == 0 {
-		return jen.Null()
-	}
-	return keyed("Contents", jen.Index().Index().String().Add(lines(rows...)))
 }
 
 func (w *writer) queryValue(e *entity) {

@@ -7,8 +7,6 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/dave/jennifer/jen"
-
 	"github.com/djgen/djgen/internal/base/diag"
 	"github.com/djgen/djgen/internal/lang/query"
 	"github.com/djgen/djgen/schemaparse"
@@ -37,14 +35,14 @@ func Generate(config *schemaparse.Config, p *schemaparse.Pipeline) (*Output, sch
 		return nil, faults
 	}
 	out := &Output{folder: config.Out}
-	var sources []func() *jen.File
+	var sources []func() *writer
 	for _, pkg := range plan.packages {
-		add := func(name string, source func() *jen.File) {
+		add := func(name string, source func() *writer) {
 			out.files, sources = append(out.files, file{path: filepath.Join(config.Out, pkg.name, name)}), append(sources, source)
 		}
-		add(schemaFile, func() *jen.File { return plan.writer(pkg).schemaFile() })
+		add(schemaFile, func() *writer { return plan.writer(pkg).schemaFile() })
 		for _, e := range pkg.entities {
-			add(e.file, func() *jen.File { return plan.writer(pkg).entityFile(e) })
+			add(e.file, func() *writer { return plan.writer(pkg).entityFile(e) })
 		}
 	}
 	for i, err := range out.render(sources) {
@@ -57,24 +55,17 @@ func Generate(config *schemaparse.Config, p *schemaparse.Pipeline) (*Output, sch
 }
 
 // render formats the files side by side, since that is most of the work.
-func (o *Output) render(sources []func() *jen.File) []error {
+func (o *Output) render(sources []func() *writer) []error {
 	errs := make([]error, len(sources))
 	var group sync.WaitGroup
 	workers := runtime.GOMAXPROCS(0)
 	for first := range workers {
 		group.Go(func() {
 			for i := first; i < len(sources); i += workers {
-				errs[i] = sources[i]().Render((*appender)(&o.files[i].text))
+				o.files[i].text, errs[i] = sources[i]().text()
 			}
 		})
 	}
 	group.Wait()
 	return errs
-}
-
-type appender []byte
-
-func (a *appender) Write(p []byte) (int, error) {
-	*a = append(*a, p...)
-	return len(p), nil
 }

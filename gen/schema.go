@@ -13,7 +13,7 @@ import (
 // formatGuard is a constant of djimpl. A runtime that cannot read what we write lacks it.
 const formatGuard = "Format2IfUndefinedRegenerateWithDjgenGenerate"
 
-func (w *writer) schemaFile() *jen.File {
+func (w *writer) schemaFile() *writer {
 	s := w.pkg.schema
 	for line := range strings.Lines(templates.PackageDoc(w.pkg.name, s.Name)) {
 		w.PackageComment(strings.TrimSpace("// " + line))
@@ -31,7 +31,7 @@ func (w *writer) schemaFile() *jen.File {
 	w.Var().Id(schemaVar).Op("=").Qual(implPath, "Schema").Call(jen.Op("&").Qual(implPath, "SchemaDef").Add(lines(fields...)))
 	w.Line()
 	w.Var().Id("defsInOrder").Op("=").Index().Qual(implPath, "Def").Add(lines(w.definitions()...))
-	return w.File
+	return w
 }
 
 func (w *writer) imports() jen.Code {

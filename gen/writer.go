@@ -1,6 +1,7 @@
 package gen
 
 import (
+	"bytes"
 	"strconv"
 	"strings"
 	"unicode"
@@ -26,7 +27,8 @@ const (
 type writer struct {
 	*plan
 	*jen.File
-	pkg *goPackage
+	pkg    *goPackage
+	filled *model.Table // whose contents the file has, or nil
 }
 
 func (p *plan) writer(pkg *goPackage) *writer {
@@ -35,7 +37,17 @@ func (p *plan) writer(pkg *goPackage) *writer {
 	// go generate lists every file before it runs us, and fails on one that we then remove. It sets this tag.
 	f.HeaderComment("//go:build !generate")
 	f.ImportNames(map[string]string{djPath: "dj", implPath: "djimpl", blobPath: "blob", uuidPath: "uuid"})
-	return &writer{p, f, pkg}
+	return &writer{plan: p, File: f, pkg: pkg}
+}
+
+// text formats what was written.
+func (w *writer) text() ([]byte, error) {
+	var formatted bytes.Buffer
+	err := w.Render(&formatted)
+	if err != nil || w.filled == nil {
+		return formatted.Bytes(), err
+	}
+	return withRows(formatted.Bytes(), w.filled), nil
 }
 
 // qualified is a name in another entity's package, or in this one.

@@ -129,6 +129,7 @@ func (l *loader) text(name, text string) {
 	for _, document := range file.Documents {
 		l.document(document)
 	}
+	file.Documents = nil // each definition keeps the file, for its places, but need not keep this far larger tree
 	l.faults = append(l.faults, file.Faults...)
 	maps.Copy(l.unread, file.Unread)
 }
