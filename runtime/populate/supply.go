@@ -127,8 +127,10 @@ func (r *run) claim(ctx context.Context) error {
 // A worker that tried each in turn would stay behind them, and never get one.
 func (r *run) catchUp(ctx context.Context) error {
 	s := &r.supply
-	for len(s.returned)+s.spool.Len() > 0 {
-		open, err := r.take(ctx, jobs.MostAtOnce)
+	// The window grows, since most often the others are only a few keys ahead.
+	for window := 2 * s.size; len(s.returned)+s.spool.Len() > 0; window *= 2 {
+		window = min(window, jobs.MostAtOnce)
+		open, err := r.take(ctx, window)
 		if err != nil {
 			return err
 		}
