@@ -67,6 +67,12 @@ func parseConfig(config string, text []byte, protocols []Protocol) (Stores, erro
 	if len(stores) == 0 {
 		return nil, errors.New("it has no stores")
 	}
+	for _, alias := range slices.Sorted(maps.Keys(defaults)) {
+		name := defaults[alias]
+		if name != "" && !slices.ContainsFunc(stores, func(s Store) bool { return s.Name == name }) {
+			return nil, fmt.Errorf("stores.%s: there is no store %s", alias, diag.Quote(name))
+		}
+	}
 	for i := range stores {
 		s := &stores[i]
 		s.Default, s.FilepathDefault = s.Name == cmp.Or(defaults["default"], "default"), s.Name == defaults["filepath_default"]

@@ -176,3 +176,18 @@ func TestBadFilesAreNamedAndLeaveNothing(t *testing.T) {
 	_, err = store.Write(ctx, b.db, b.stores, f.Path, "raw/rec.bin", strings.NewReader("other"))
 	wantError(t, err, fs.ErrExist)
 }
+
+func TestAFaultyConfigNamesItsFault(t *testing.T) {
+	for text, want := range map[string]string{
+		`{"stores": {"default": "Main", "main": {"protocol": "file", "location": "x"}}}`: `stores.default: there is no store "Main"`,
+		`{"stores": {"main": {"protocol": "file", "locaton": "x"}}}`:                     `stores.main: unknown setting "locaton"`,
+		"{\n,}": "line 2",
+	} {
+		config := filepath.Join(t.TempDir(), "datajoint.json")
+		must(t, os.WriteFile(config, []byte(text), 0o666))
+		_, err := store.Load(config)
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
