@@ -60,6 +60,7 @@ type Dialect interface {
 	// Rows is the right side of an IN, from a list of rows in parentheses.
 	Rows(width int) string
 	// Listed has the templates for the two sides of an IN, whose list has values of a type.
+	// The second also serves a string that is tested against a column.
 	Listed(t model.Type) (subject, constant string)
 	// MixedRow wraps each column on the left side of such an IN, if an expression stands beside it.
 	MixedRow() string

@@ -85,7 +85,7 @@ func (s *rowScope) operation(e *expr.Expr) *frag {
 		return s.regexp(e)
 	case expr.OpLike:
 		subject, pattern := s.compile(e.Args[0]), s.pattern(e.Args[1])
-		return s.apply(e, subject, testedAgainst(pattern, subject))
+		return s.apply(e, subject, s.testedAgainst(pattern, subject))
 	default:
 		return s.apply(e, s.compileAll(e.Args)...)
 	}
@@ -145,7 +145,7 @@ func (c *compiler) compare(e *expr.Expr, a, b *frag) *frag {
 		a, b = a.stored, c.placeholder(right)
 	}
 	if !e.Op.Orders() {
-		a, b = testedAgainst(a, b), testedAgainst(b, a)
+		a, b = c.testedAgainst(a, b), c.testedAgainst(b, a)
 	}
 	if e.Op == expr.OpEq || e.Op == expr.OpNe { // NOT turns one into the other
 		return equating(c.apply(e, a, b), a.varies && b.varies, a, b)
@@ -261,7 +261,7 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 		cells := make([]*frag, len(row))
 		for i, t := range list.Types {
 			p := &param{name: e.Args[i].Name, typ: t, slot: list.Slot, list: list, index: r*len(row) + i}
-			cells[i] = fill(templates[i], testedAgainst(&frag{param: p}, subject[i]))
+			cells[i] = fill(templates[i], s.testedAgainst(&frag{param: p}, subject[i]))
 		}
 		switch {
 		case chained:
@@ -321,10 +321,9 @@ func (c *compiler) constant(e *expr.Expr) *frag {
 
 // typed gives a parameter its type.
 func (c *compiler) typed(bare *frag) *frag {
-	template := c.Dialect.Param(bare.param.typ)
-	f := fill(template, bare)
+	f := fill(c.Dialect.Param(bare.param.typ), bare)
 	if f != bare {
-		f.typed, f.typing = bare, template
+		f.typed = bare
 	}
 	return f
 }

@@ -19,7 +19,6 @@ type frag struct {
 	stored    *frag            // the bare column, where this is its Dialect.Read form
 	source    *model.Attribute // whose values a column has, where that is known
 	typed     *frag            // the bare parameter, where this is its Dialect.Param form
-	typing    string           // and that template
 	equality  *equality
 	branches  bool // an OR, or a NOT that makes one of an AND
 	longList  bool

@@ -8,12 +8,13 @@ import (
 
 // testedAgainst notes in a string constant the stored column that it is tested against for equality or as a pattern.
 // It returns a copy, since a constant may meet several columns.
-func testedAgainst(constant, column *frag) *frag {
+func (c *compiler) testedAgainst(constant, column *frag) *frag {
 	if column.source == nil {
 		return constant
 	}
 	if constant.typed != nil && constant.typed.param.typ.Kind == value.String {
-		return fill(constant.typing, testedAgainst(constant.typed, column))
+		_, template := c.Dialect.Listed(constant.typed.param.typ)
+		return fill(template, c.testedAgainst(constant.typed, column))
 	}
 	if constant.param == nil || constant.param.typ.Kind != value.String {
 		return constant

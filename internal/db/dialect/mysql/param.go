@@ -67,6 +67,8 @@ func (d Dialect) Listed(t model.Type) (subject, constant string) {
 	case d.Server.mayBeMariaDB():
 	case t.Kind == value.Duration:
 		return "CAST({0} AS TIME(6))", d.Param(t) // MySQL compares them as text
+	case t.Kind == value.String:
+		return sqlgen.Same, sqlgen.Same // so that text which the column cannot hold is refused before any row is sent
 	case t.Kind == value.JSON:
 		return jsonText, jsonText
 	}
