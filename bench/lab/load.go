@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"strings"
@@ -25,12 +26,14 @@ func WriteCSV(path string, readings int) error {
 	fmt.Fprintln(out, strings.ReplaceAll(readingColumns, " ", ""))
 	for i := range readings {
 		r := reading(i)
+		r.Gain, r.Depth.V = math.Round(r.Gain*64)/64, math.Round(r.Depth.V*4)/4 // exact in few digits, so that all loaders read them alike
 		fmt.Fprintf(out, "%d,%d,%d,%s,%s,%.6f,%.2f,%s\n", r.ID, r.Probe, r.Channel, r.Label, r.Kind, r.Gain, r.Depth.V, r.Taken.Format(textTimeLayout))
 	}
 	return errors.Join(out.Flush(), file.Close())
 }
 
 // LoadCSV is the race to load a file of WriteCSV, between the program djgen and the engine's own loader.
+// Those of PostgreSQL and SQLite need the programs psql and sqlite3.
 func (l *Lab) LoadCSV(ctx context.Context, djgen, path string) measure.Race {
 	own := l.inserter(ctx, "the engine's loader", func() error { return l.loadByEngine(ctx, path) }).AsBaseline()
 	ours := l.inserter(ctx, "djgen load", func() error {
@@ -65,7 +68,7 @@ func (l *Lab) loadByEngine(ctx context.Context, path string) error {
 	case dbtest.Postgres:
 		return runProgram(ctx, "psql", "-X", l.URL, "-c", l.sql(`\copy {inserted} FROM '`)+path+"' CSV HEADER")
 	}
-	return runProgram(ctx, "sqlite3", "-bail", strings.TrimPrefix(l.URL, "sqlite:"), ".import --csv --skip 1 '"+path+l.sql("' {inserted}"))
+	return runProgram(ctx, "sqlite3", "-bail", strings.TrimPrefix(l.URL, "sqlite:"), ".import --csv --skip 1 '"+path+"' "+l.Prefix+"bench.inserted")
 }
 
 func runProgram(ctx context.Context, program string, args ...string) error {

@@ -73,6 +73,14 @@ func enter[R any](r *races, name string, one func(id int64) (R, error), all func
 	r.all.Entrants = append(r.all.Entrants, measure.Of(name, func(int) ([]R, error) { return all() }, lab.Each(show)))
 }
 
+// enterBest is enter for a peer that may beat the hand-written forms, and is then the baseline.
+func enterBest[R any](r *races, name string, one func(id int64) (R, error), all func() ([]R, error), convert func(R) lab.Reading) {
+	enter(r, name, one, all, convert)
+	for _, entrants := range [][]measure.Entrant{r.one.Entrants, r.all.Entrants} {
+		entrants[len(entrants)-1].Baseline = true
+	}
+}
+
 // enterBuilder adds a peer to the race to build a query, where the fastest peer is the baseline.
 func (r *races) enterBuilder(ctx context.Context, name string, build func(probe int32) (lab.SQL, error)) {
 	r.build.Entrants = append(r.build.Entrants, r.Builder(ctx, r.conns, name, build).AsBaseline())

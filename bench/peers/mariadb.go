@@ -34,7 +34,7 @@ func (r *races) onMariaDB(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	enter(r, "sqlc, prepared",
+	enterBest(r, "sqlc, prepared",
 		func(id int64) (sqlc.Reading, error) { return q.GetReading(ctx, id) },
 		func() ([]sqlc.Reading, error) { return q.ListReadings(ctx) },
 		func(v sqlc.Reading) lab.Reading {

@@ -16,7 +16,7 @@ func (r *races) onPostgres(ctx context.Context) error {
 	r.share(stdlib.OpenDB(*r.Pgx.Config().ConnConfig))
 
 	q := sqlcpgx.New(r.Pgx)
-	enter(r, "sqlc on pgx",
+	enterBest(r, "sqlc on pgx",
 		func(id int64) (sqlcpgx.Reading, error) { return q.GetReading(ctx, id) },
 		func() ([]sqlcpgx.Reading, error) { return q.ListReadings(ctx) },
 		func(v sqlcpgx.Reading) lab.Reading {
