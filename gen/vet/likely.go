@@ -2,6 +2,7 @@ package vet
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/token"
 	"go/types"
 	"slices"
@@ -30,6 +31,10 @@ func (c *checker) checkLikelyCall(call *ast.CallExpr) {
 		c.checkLimitedBefore(call)
 	case "Query.OrderBy":
 		c.checkSortedBefore(call)
+	case "Query.Limit":
+		c.checkSwappedLimit(call)
+	case "dj.Transaction", "populate.Run", "populate.RunInSteps":
+		c.checkOuterHandle(call)
 	case "dj.Lt", "dj.Le", "dj.Gt", "dj.Ge", "dj.Between":
 		c.checkEnumOrder(call.Args[0])
 	case "dj.Project", "dj.Distinct", "dj.GroupBy", "dj.Aggr":
@@ -83,6 +88,17 @@ func (c *checker) endsLimited(q ast.Expr, use token.Pos) bool {
 		values = values[max(0, len(values)-1):]
 	}
 	return len(values) == 1 && c.endsLimited(values[0], values[0].Pos())
+}
+
+// checkSwappedLimit looks for the order of MySQL's LIMIT offset, n.
+func (c *checker) checkSwappedLimit(call *ast.CallExpr) {
+	isZero := func(e ast.Expr) bool {
+		v := c.TypesInfo.Types[e].Value
+		return v != nil && constant.Sign(v) == 0
+	}
+	if len(call.Args) == 2 && isZero(call.Args[0]) && !isZero(call.Args[1]) {
+		c.warn(call.Args[0].Pos(), "this Limit keeps no row: the number of rows comes first, and then the offset")
+	}
 }
 
 // checkSortedBefore looks through a variable only if this is its one use: a query that is shared may well have a default order.

@@ -9,6 +9,7 @@ import (
 	"github.com/djgen/djgen/example/gen/colony"
 	"github.com/djgen/djgen/internal/testkit/labtest/gen/kinds"
 	"github.com/djgen/djgen/runtime/dj"
+	"github.com/djgen/djgen/runtime/populate"
 )
 
 var (
@@ -127,4 +128,34 @@ func (s *service) fields() {
 	_ = s.either.Where(dj.SQL(s.either, "anything > 1"))
 	_ = s.recent.Where(right) // want `comes after Limit`
 	dj.Delete(ctx, db, s.all) // want `nothing restricts behavior.Fit`
+}
+
+func swappedLimit(size int) {
+	dj.Fetch(ctx, db, trial.Limit(0, size)) // want `this Limit keeps no row`
+	dj.Fetch(ctx, db, trial.Limit(size, 0))
+	dj.Fetch(ctx, db, trial.Limit(0, 0))
+}
+
+type holder struct{ db *dj.DB }
+
+func save(*dj.DB) error { return nil }
+
+func outerHandle(s, audit holder) {
+	dj.Transaction(ctx, db, func(tx *dj.DB) error {
+		dj.Count(ctx, db, trial) // want `db is not the transaction that this function is given`
+		dj.Exec(ctx, tx, "DELETE FROM "+dj.TableName(db, trial))
+		return dj.Transaction(ctx, tx, func(inner *dj.DB) error { return save(tx) }) // want `tx is not the transaction`
+	})
+	dj.Transaction(ctx, db, func(db *dj.DB) error { return save(db) })
+	dj.Transaction(ctx, s.db, func(tx *dj.DB) error {
+		save(audit.db)
+		return save(s.db) // want `s.db is not the transaction`
+	})
+	populate.Run(ctx, db, behavior.Fit, behavior.FitSource(), func(ctx context.Context, tx *dj.DB, key behavior.FitSourceKey) error {
+		return save(db) // want `db is not the transaction`
+	})
+	populate.RunInSteps(ctx, db, behavior.Fit, behavior.FitSource(),
+		func(ctx context.Context, tx *dj.DB, key behavior.FitSourceKey) (int, error) { return 0, save(tx) },
+		func(ctx context.Context, key behavior.FitSourceKey, in int) (int, error) { return 0, save(db) },
+		func(ctx context.Context, tx *dj.DB, key behavior.FitSourceKey, out int) error { return save(db) }) // want `db is not the transaction`
 }
