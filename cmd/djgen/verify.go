@@ -29,11 +29,20 @@ func setupVerify(flags *pflag.FlagSet) action {
 			return err
 		}
 		var faults diag.List
+		absent := 0
 		for _, found := range differences {
+			if found.Absent {
+				absent++
+			}
 			faults = append(faults, &diag.Diagnostic{Pos: found.Pos, Message: found.Message, Warning: found.Warning})
 		}
 		faults.Sort()
-		if err := report(faults); err != nil {
+		err = report(faults)
+		switch {
+		case err != nil && absent == len(tables):
+			// With a wrong prefix, migrate would make a second, empty set of tables.
+			return errors.New(`the database has none of the tables; check --db and --prefix, or create them with "djgen declare"`)
+		case err != nil:
 			return errors.New(`the database differs from the definitions; "djgen migrate --dry-run" shows how migrate would change it`)
 		}
 		fmt.Fprintf(stdout, "the database matches the definitions (tables: %d)\n", len(tables))

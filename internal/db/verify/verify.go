@@ -20,6 +20,7 @@ type Difference struct {
 	Pos       diag.Pos
 	Message   string // names the table and the attribute
 	Warning   bool   // queries are right all the same
+	Absent    bool   // the whole table is missing
 }
 
 // Tables compares tables and their ancestors with the database. It only reads the catalog.
@@ -66,7 +67,8 @@ const (
 
 func (v *verifier) report(weight bool, pos diag.Pos, attribute, format string, args ...any) {
 	subject := strings.TrimSuffix(v.table.FullName()+"."+attribute, ".")
-	v.found = append(v.found, Difference{v.table, attribute, pos, subject + ": " + fmt.Sprintf(format, args...), weight})
+	message := subject + ": " + fmt.Sprintf(format, args...)
+	v.found = append(v.found, Difference{Table: v.table, Attribute: attribute, Pos: pos, Message: message, Warning: weight})
 }
 
 func (v *verifier) compare(name catalog.TableName) {
@@ -74,6 +76,7 @@ func (v *verifier) compare(name catalog.TableName) {
 	switch {
 	case v.stored == nil:
 		v.report(fault, t.Pos, "", "the table %s is missing, or this user may not see it%s", name, underscoreHint(t))
+		v.found[len(v.found)-1].Absent = true
 		return
 	case v.stored.View:
 		v.report(fault, t.Pos, "", "%s is a view in the database, so it has no key", name)
