@@ -65,6 +65,7 @@ func TestRawScansStrictly(t *testing.T) {
 		}
 		for words, err := range map[string]error{
 			`no field for the column "wieght"; did you mean "weight"`: rawError[row](ctx, db, "SELECT subject_id, weight AS wieght FROM "+subjects),
+			"its fields take subject_id, weight":                      rawError[row](ctx, db, "SELECT count(*) FROM "+subjects),
 			`no column "weight" for the field Grams`:                  rawError[row](ctx, db, "SELECT subject_id FROM "+subjects+" WHERE 1 = 0"),
 			`two columns called "weight"`:                             rawError[row](ctx, db, "SELECT subject_id, weight, weight FROM "+subjects),
 			"has 2 columns":                                           rawError[int64](ctx, db, "SELECT 1, 2"),

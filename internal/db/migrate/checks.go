@@ -175,6 +175,8 @@ func (p *planner) lacksWithParent(c *column) bool {
 
 func (p *planner) fillHint(c *column) string {
 	switch {
+	case c.table.isJobs && len(c.sources) == 0:
+		return "give the attribute a --fill, which these jobs take too, or delete them"
 	case c.table.isJobs:
 		return "delete these jobs"
 	case c.want.AutoIncrement:

@@ -84,6 +84,7 @@ func TestJobsOfDataJoint2Follow(t *testing.T) {
 		p, text := dumped(t, e.Name, "jobs-2.3")
 		text = edited(t, text, "item_id : int32", "site : char(1)\n      serial_no : int64", "Result:", "Outcome:")
 		p.refuse(offline, []string{"job table", "~~result"}, text, jobFlags...)
+		p.refuse(online, []string{"a --fill, which these jobs take too"}, text, jobFlags[0], jobFlags[2])
 		p.migrate(online, text, jobFlags...)
 		p.wantVerified()
 		p.wantLines(3, "SELECT site, serial_no, status FROM {~~outcome} WHERE serial_no < 5 ORDER BY 2", "z|1|success", "z|2|error", "z|3|reserved", "z|4|ignore")

@@ -1,11 +1,13 @@
 package raw
 
 import (
+	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/djgen/djgen/internal/base/diag"
@@ -81,7 +83,8 @@ func match(columns []string, fields []field) ([]field, error) {
 		place := slices.Index(names, column)
 		switch {
 		case place < 0:
-			return nil, fmt.Errorf("the row has no field for the column %s%s", diag.Quote(column), diag.Suggest(column, names))
+			hint := cmp.Or(diag.Suggest(column, names), "; its fields take "+strings.Join(names, ", ")+", so name the column with AS")
+			return nil, fmt.Errorf("the row has no field for the column %s%s", diag.Quote(column), hint)
 		case slices.Contains(columns[:i], column):
 			return nil, fmt.Errorf("the result has two columns called %s", diag.Quote(column))
 		}
