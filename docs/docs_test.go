@@ -22,7 +22,7 @@ import (
 
 const module = "github.com/djgen/djgen/"
 
-var imports = strings.Fields("context database/sql encoding/json errors fmt log log/slog os slices time github.com/google/uuid " +
+var imports = strings.Fields("context database/sql encoding/json errors fmt log log/slog os slices strings time github.com/google/uuid " +
 	strings.ReplaceAll("~runtime/dj ~runtime/mysql ~runtime/postgres ~runtime/sqlite ~runtime/blob ~runtime/butler ~runtime/pytables ~runtime/populate ~runtime/store ~runtime/store/s3 ~internal/testkit/labtest/gen/work "+
 		"~example/gen/colony ~example/gen/behavior", "~", module))
 
