@@ -60,7 +60,7 @@ func (l *Lab) pgxAll(ctx context.Context) measure.Entrant {
 func (l *Lab) pgxCopy(ctx context.Context, rows []bench.InsertedRow) measure.Entrant {
 	columns := []string{"id", "probe", "channel", "label", "kind", "gain", "depth", "taken"}
 	var values []any
-	source := func(i int) ([]any, error) {
+	source := func(i int) ([]any, error) { //nolint:unparam // pgx asks for this signature
 		r := &rows[i]
 		depth := pgtype.Float8{Float64: r.Depth.V, Valid: r.Depth.Valid}
 		values = append(values[:0], int64(r.ID), r.Probe, r.Channel, r.Label, string(r.Kind), r.Gain, depth, r.Taken)
