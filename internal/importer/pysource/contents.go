@@ -155,6 +155,7 @@ func (r *rowReader) blob(x object, at place, depth int) blob.Value {
 			return blob.List(items)
 		case tuple:
 			return blob.Tuple(items)
+		case iterable: // which no blob holds
 		}
 	case *mapping:
 		entries := make(blob.Dict, len(x.keys))
@@ -181,6 +182,7 @@ func scalarBlob(v value.Value) blob.Value {
 		if n, fits := v.Int(); fits {
 			return blob.Int(n)
 		}
+	default:
 	}
 	return nil
 }
