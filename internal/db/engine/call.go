@@ -109,9 +109,9 @@ func (db *DB) attemptInTx(ctx context.Context, c *call) error {
 	}
 }
 
-// asEnded gives our name to database/sql's error for a transaction that is over.
+// asEnded gives our name to database/sql's errors for a transaction that is over. That of its statements has no sentinel.
 func asEnded(err error) error {
-	if errors.Is(err, sql.ErrTxDone) {
+	if errors.Is(err, sql.ErrTxDone) || err != nil && err.Error() == "sql: statement is closed" {
 		return fmt.Errorf("%w: %w", ErrTxEnded, err)
 	}
 	return err

@@ -43,6 +43,8 @@ type Traits struct {
 	// Settles says that a statement whose context ends still gives the server's answer: see Interrupt.
 	// Elsewhere a write that can be cancelled runs in a transaction, so that it is lost with its connection.
 	Settles bool
+	// UndoesStatement says that a statement which fails leaves nothing of itself, so alone it needs no savepoint.
+	UndoesStatement bool
 	// ErrorAborts says that a statement which fails or is interrupted takes its transaction with it.
 	ErrorAborts bool
 	// SeeksRows says that an index finds (a, b) > (1, 2). Other engines find the same written with OR.

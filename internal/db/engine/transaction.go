@@ -133,6 +133,28 @@ func (db *DB) begin(ctx context.Context, o TxOptions) (*transaction, error) {
 	return tx, nil
 }
 
+// Singly runs f, of whose statements at most one writes. That is all or nothing by itself,
+// and if it fails, a transaction around it stays usable.
+func (db *DB) Singly(ctx context.Context, f func(db *DB) error) error {
+	if db.scope == nil {
+		return f(db)
+	}
+	if !db.traits().UndoesStatement {
+		return db.Transaction(ctx, TxOptions{}, f)
+	}
+	tx := db.scope.tx
+	s, err := tx.push(db.scope, false)
+	if err != nil {
+		return err
+	}
+	defer tx.pop(s)
+	err = f(db.in(s))
+	if err != nil {
+		tx.forgive()
+	}
+	return err
+}
+
 // nest runs f under a savepoint.
 func (db *DB) nest(ctx context.Context, o TxOptions, f func(tx *DB) error) error {
 	tx := db.scope.tx

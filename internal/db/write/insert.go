@@ -51,8 +51,8 @@ func Insert(ctx context.Context, db *engine.DB, t *model.Table, source Source, o
 	err = in.next(in.batch)
 	switch {
 	case err != nil || in.rows == 0:
-	case in.ended && !db.InTransaction() && in.auto == nil && (!o.Locate || in.rows == 1):
-		err = in.write(ctx, db, 0, in.rows) // one statement is all or nothing by itself
+	case in.ended && in.auto == nil && (!o.Locate || in.rows == 1):
+		err = db.Singly(ctx, func(db *engine.DB) error { return in.write(ctx, db, 0, in.rows) })
 	case !in.ended && (o.Assigned == nil || in.auto == nil) && db.Exclusive():
 		// None of the caller's code runs in a write, and the source can reach the connection only through us.
 		err = db.Transaction(ctx, engine.TxOptions{}, func(tx *engine.DB) error { return in.writeBehind(ctx, tx) })

@@ -66,18 +66,17 @@ func execute(ctx context.Context, db *engine.DB, s *sqlgen.Statement, slots sqlg
 	if err != nil {
 		return 0, err
 	}
-	run := func(db *engine.DB) (int64, error) {
-		var result engine.Result
-		err := db.Comparing(ctx, s, args, func() (err error) {
+	var result engine.Result
+	err = db.Singly(ctx, func(db *engine.DB) error {
+		return db.Comparing(ctx, s, args, func() (err error) {
 			result, err = db.Exec(ctx, s.SQL, args)
 			return err
 		})
-		return result.Rows, err
+	})
+	if err != nil {
+		return 0, err
 	}
-	if db.InTransaction() {
-		return atomically(ctx, db, run)
-	}
-	return run(db)
+	return result.Rows, nil
 }
 
 // atomically runs f in a transaction, or under a savepoint.

@@ -48,6 +48,7 @@ func (d Dialect) Traits() engine.Traits {
 	t.WallTimes = d.Foreign
 	t.LongestSorted = 1000 // max_sort_length counts the bytes of weights, of which a character may have 8
 	t.AskIsolation = "SHOW VARIABLES WHERE Variable_name IN ('tx_isolation', 'transaction_isolation')"
+	t.UndoesStatement = true
 	if d.Server.Version == 0 {
 		t.Identify = d.identify
 	}
