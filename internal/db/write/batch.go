@@ -130,7 +130,7 @@ func refusedValue(a *model.Attribute, index int, err error) error {
 func (b *batcher) check(a *model.Attribute, v *value.Value, leftOut bool) (c cell, err error) {
 	if leftOut {
 		*v = a.Default // bound like any value, so that rows with different gaps share a statement
-	} else if *v, err = a.Type.Fit(*v); err != nil {
+	} else if *v, err = model.Fit(&a.Type, *v); err != nil {
 		return given, err
 	}
 	switch {

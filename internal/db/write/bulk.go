@@ -11,7 +11,7 @@ import (
 
 const (
 	// bulkScale is how many times larger than an INSERT a batch for a Loader may be.
-	bulkScale = 8
+	bulkScale = 16
 	// fewestBulkRows is the size below which an INSERT is the faster.
 	fewestBulkRows = 64
 )

@@ -48,7 +48,7 @@ func (r *Reader) read(a *model.Attribute, c cell) (v value.Value, isDefault bool
 		v, err = r.parse(a.Type, text)
 	}
 	if err == nil {
-		v, err = a.Type.Fit(v)
+		v, err = model.Fit(&a.Type, v)
 	}
 	if err != nil && a.Nullable && slices.Contains(nullWords, strings.ToLower(text)) {
 		err = fmt.Errorf("%w; if it means null, give --null '%s'", err, text)

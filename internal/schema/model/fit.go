@@ -15,7 +15,10 @@ import (
 
 // Convert returns v as it is compared with a value of type t. Unlike Fit,
 // it takes values that the type could not store, which then match nothing.
-func (t Type) Convert(v value.Value) (value.Value, error) {
+func (t Type) Convert(v value.Value) (value.Value, error) { return convert(&t, v) }
+
+// convert and the functions below take a pointer, since an insert would otherwise copy the type many times for each value.
+func convert(t *Type, v value.Value) (value.Value, error) {
 	v, err := v.To(t.Kind)
 	if err == nil {
 		err = v.Check()
@@ -34,12 +37,15 @@ func (t Type) Convert(v value.Value) (value.Value, error) {
 
 // Fit returns v as an attribute of type t stores it, or says why it does not fit.
 // Nothing is cut or rounded, except a number to the nearest float. NULL passes.
-func (t Type) Fit(v value.Value) (value.Value, error) {
-	v, err := t.Convert(v)
+func (t Type) Fit(v value.Value) (value.Value, error) { return Fit(&t, v) }
+
+// Fit is Type.Fit for a caller with many values.
+func Fit(t *Type, v value.Value) (value.Value, error) {
+	v, err := convert(t, v)
 	if err != nil || v.IsNull() {
 		return v, err
 	}
-	if problem := t.misfit(v); problem != "" {
+	if problem := misfit(t, v); problem != "" {
 		return v, fmt.Errorf("%s does not fit %s: %s", v.Show(), t, problem)
 	}
 	return v, nil
@@ -86,7 +92,7 @@ func (t Type) MaxBytes() int64 {
 	return 0
 }
 
-func (t Type) misfit(v value.Value) string {
+func misfit(t *Type, v value.Value) string {
 	switch t.Kind {
 	case value.Int:
 		least, greatest := t.IntRange()
@@ -96,24 +102,24 @@ func (t Type) misfit(v value.Value) string {
 			return fmt.Sprintf("the range is %d to %d", least, greatest)
 		}
 	case value.Float:
-		return t.floatMisfit(v.Float())
+		return floatMisfit(t, v.Float())
 	case value.Dec:
-		return t.digitsMisfit(v.Decimal())
+		return digitsMisfit(t, v.Decimal())
 	case value.String, value.Bytes:
-		return t.lengthMisfit(v.Raw())
+		return lengthMisfit(t, v.Raw())
 	case value.DateTime:
 		if s := v.Time().Unix(); t.Base == "timestamp" && (s < 1 || s > math.MaxInt32) {
 			return "the range is 1970-01-01 00:00:01 to 2038-01-19 03:14:07"
 		}
-		return t.secondsMisfit(time.Duration(v.Time().Nanosecond()))
+		return secondsMisfit(t, time.Duration(v.Time().Nanosecond()))
 	case value.Duration:
-		return t.secondsMisfit(v.Duration())
+		return secondsMisfit(t, v.Duration())
 	default:
 	}
 	return ""
 }
 
-func (t Type) floatMisfit(f float64) string {
+func floatMisfit(t *Type, f float64) string {
 	switch {
 	case t.IsFloat32() && math.Abs(f) > math.MaxFloat32:
 		return "it is too large"
@@ -124,10 +130,10 @@ func (t Type) floatMisfit(f float64) string {
 	}
 	// MySQL would round a float(M,D) to D decimals.
 	d, _ := value.ParseDecimal(strconv.FormatFloat(f, 'f', -1, int(t.Bits)))
-	return t.digitsMisfit(d)
+	return digitsMisfit(t, d)
 }
 
-func (t Type) digitsMisfit(d value.Decimal) string {
+func digitsMisfit(t *Type, d value.Decimal) string {
 	switch whole, fraction := value.Digits(d); {
 	case t.Unsigned && d.Compare(value.Decimal{}) < 0:
 		return "it is negative"
@@ -139,7 +145,7 @@ func (t Type) digitsMisfit(d value.Decimal) string {
 	return ""
 }
 
-func (t Type) lengthMisfit(s string) string {
+func lengthMisfit(t *Type, s string) string {
 	switch most := t.MaxBytes(); {
 	case most > 0 && int64(len(s)) > most:
 		return fmt.Sprintf("it has %d bytes, and %d fit", len(s), most)
@@ -153,7 +159,7 @@ func (t Type) lengthMisfit(s string) string {
 	return ""
 }
 
-func (t Type) secondsMisfit(d time.Duration) string {
+func secondsMisfit(t *Type, d time.Duration) string {
 	if unit := time.Duration(math.Pow10(9 - t.Scale)); d%unit != 0 {
 		return fmt.Sprintf("it is not a multiple of %s; truncate it, or give the type more decimals", unit)
 	}
