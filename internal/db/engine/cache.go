@@ -37,10 +37,20 @@ type prepared struct {
 // origin returns the statement whose text and history this one shares.
 func (p *prepared) origin() *prepared { return cmp.Or(p.lender, p) }
 
-func (p *prepared) release() {
+func (p *prepared) release() { p.releaseBy(context.Background()) }
+
+// releaseBy lets go of a statement. If that closes it, it waits for the driver only until ctx ends.
+func (p *prepared) releaseBy(ctx context.Context) {
 	if p == nil || p.users.Add(-1) > 0 {
 		return
 	}
+	_ = await(ctx, func() error {
+		p.free()
+		return nil
+	})
+}
+
+func (p *prepared) free() {
 	_ = p.Close() // fails only with its connection, which frees it too
 	p.lender.release()
 	if p.orphaned.Load() {
@@ -98,9 +108,7 @@ func (c *cache) get(ctx context.Context, text string) (*prepared, error) {
 		return nil, err
 	}
 	evicted := c.keep(text, p)
-	if evicted != nil {
-		releaseAll(ctx, map[string]*prepared{"": evicted})
-	}
+	evicted.releaseBy(ctx)
 	return p, nil
 }
 
@@ -217,7 +225,7 @@ func (c *cache) prepareWanted(ctx context.Context) {
 	c.mu.Unlock()
 	for _, text := range wanted {
 		p, _ := c.get(ctx, text) // whoever runs it next will meet the error
-		p.release()
+		p.releaseBy(ctx)
 	}
 }
 

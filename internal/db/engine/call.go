@@ -169,7 +169,7 @@ func (db *DB) finish(ctx context.Context, c *call, cutShort bool) {
 	if cutShort {
 		db.cache().orphan(c.text, c.statement)
 	}
-	c.statement.release()
+	c.statement.releaseBy(ctx)
 	c.statement = nil
 	db.restoreSession(ctx, c)
 }

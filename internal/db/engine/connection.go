@@ -19,9 +19,10 @@ const streamSavepoint = "SAVEPOINT dj_stream"
 type connection struct {
 	raw *sql.Tx
 	// abandon ends the context with which raw began, so that the driver hangs up. It is nil where the application began raw.
-	abandon     context.CancelCauseFunc
-	abandoned   atomic.Bool
-	rollbackRaw func() error // runs once; a second caller waits for the first
+	abandon         context.CancelCauseFunc
+	abandoned       atomic.Bool
+	rollbackRaw     func() error // runs once; a second caller waits for the first
+	rollbackStarted sync.Once
 
 	// turn holds a token from claim until yield, which guards the rest. It is taken before the lock of any Rows.
 	turn       chan struct{}
@@ -100,7 +101,7 @@ func (c *connection) commit(ctx context.Context) error {
 // rollback may be called again, and at any time.
 func (c *connection) rollback(ctx context.Context) error {
 	if c.abandoned.Load() {
-		go c.rollbackRaw() //nolint:errcheck // nobody waits for this server any longer
+		c.startRollback()
 		return nil
 	}
 	err := c.conclude(ctx, cleanupTime, c.rollbackRaw)
@@ -108,6 +109,20 @@ func (c *connection) rollback(ctx context.Context) error {
 		return nil
 	}
 	return err
+}
+
+// startRollback rolls back without waiting for the server. The application could still commit
+// its own transaction until database/sql has marked that as done, so the first call allows time for that.
+func (c *connection) startRollback() {
+	c.rollbackStarted.Do(func() {
+		var wait time.Duration
+		if c.foreign() {
+			wait = markTime
+		}
+		brief, free := context.WithTimeout(context.Background(), wait)
+		defer free()
+		_ = await(brief, c.rollbackRaw)
+	})
 }
 
 // conclude bounds a commit or a rollback, for which database/sql takes no context.

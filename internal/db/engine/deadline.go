@@ -6,12 +6,14 @@ import (
 	"time"
 )
 
-// A call returns within two seconds of its context's end. At worst it spends settleTime and then cleanupTime.
+// A call returns within two seconds of its context's end. At worst it spends settleTime, cleanupTime and markTime.
 const (
 	// settleTime is how long the server has to say what became of a statement or a commit.
 	settleTime = 1200 * time.Millisecond
 	// cleanupTime is how long it then has to undo a transaction, or a part of one.
 	cleanupTime = 500 * time.Millisecond
+	// markTime is how long database/sql has to note a rollback whose answer nobody waits for.
+	markTime = 100 * time.Millisecond
 )
 
 // errGaveUp is the cause with which a context ends when nobody waits for the server any longer.

@@ -60,6 +60,9 @@ func (r *Rows) Next() bool {
 	r.lock()
 	more := r.advance()
 	r.onRow, r.atEnd = more, !more
+	if !more {
+		r.leave() // under the same lock, since rows that have ended cannot be buffered
+	}
 	r.unlock()
 	if more {
 		r.count++

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"strconv"
 	"sync/atomic"
 )
@@ -205,6 +206,10 @@ func (db *DB) undo(ctx context.Context, savepoint string) {
 // control runs a statement about a savepoint. It outlasts ctx, whose end need not be that of the outer transaction.
 func (db *DB) control(ctx context.Context, text string) error {
 	tx := db.scope.tx
+	if tx.abandoned.Load() { // or each level of nesting would wait its own cleanupTime
+		tx.fail(ctx, errGaveUp, true)
+		return fmt.Errorf("%w: %w", ErrTxAborted, errGaveUp)
+	}
 	patient, free := outlast(ctx, cleanupTime)
 	defer free()
 	start := db.now()

@@ -33,7 +33,7 @@ type session struct {
 	host   *host
 	socket net.Conn
 	thread thread // zero where the server does not tell
-	unfit  bool   // its node has left the cluster
+	unfit  bool   // its node has left the cluster, or it has hung up
 
 	watching bool
 	watched  chan context.Context // from watch to the watcher
@@ -239,9 +239,25 @@ type watchedRows struct {
 	session *session
 }
 
+func (r *watchedRows) Next(dest []driver.Value) error { return r.heeding(r.Rows.Next(dest)) }
+
 func (r *watchedRows) Close() error {
 	defer r.session.unwatch()
-	return r.Rows.Close()
+	return r.heeding(r.Rows.Close())
+}
+
+// heeding passes an error on, and hangs up if the server may have rolled the transaction back. Nobody
+// sees the error of rows that were stopped, and each later statement would commit by itself.
+func (r *watchedRows) heeding(err error) error {
+	if err == nil || errorNumber(err) == 0 {
+		return err
+	}
+	fault := Dialect{}.Classify(err, "")
+	if fault.Fatal || fault.Unsure || errors.Is(fault.Kind, engine.ErrRetryable) {
+		_ = r.session.socket.Close()
+		r.session.unfit = true
+	}
+	return err
 }
 
 // errorNumber returns the server's number for an error, or 0 if it is not the server's.
