@@ -76,7 +76,13 @@ func run(ctx context.Context) error {
 	flag.BoolVar(&s.plans, "plans", false, "print the SQL and the plan of each query")
 	flag.StringVar(&s.work, "work", "", "a `folder` that keeps the SQLite file and the tools between runs")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
+	cancellable := flag.Bool("cancellable", false, "give each call a context that can end, as a request's can")
 	flag.Parse()
+	if *cancellable {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithCancel(ctx)
+		defer cancel()
+	}
 	if flag.NArg() > 0 || s.trials <= 0 || s.trials%20_000 != 0 {
 		flag.Usage()
 		os.Exit(2)

@@ -3,6 +3,7 @@ package lab
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/djgen/djgen/bench/gen/bench"
 	"github.com/djgen/djgen/bench/measure"
@@ -54,8 +55,8 @@ func (l *Lab) Compile() []measure.Race {
 	handles := 0
 	compile := func(n int) (int, error) {
 		handles++ // no plan serves two prefixes
-		_, args, err := dj.ToSQL(l.DB.With(dj.WithPrefix(fmt.Sprint("p", handles))), anyOf(n))
-		return len(args) / 2, err
+		text, _, err := dj.ToSQL(l.DB.With(dj.WithPrefix(fmt.Sprint("p", handles))), anyOf(n))
+		return strings.Count(text, " >= "), err
 	}
 	return []measure.Race{tenfold("compile terms", 100, 21, compile), tenfold("compile terms", 1000, 21, compile)}
 }

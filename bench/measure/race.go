@@ -69,7 +69,7 @@ type Result struct {
 
 // A slow race ends early, but not before it has a median.
 const (
-	patience     = 25 * time.Second
+	patience     = 8 * time.Second
 	fewestRounds = 3
 )
 

@@ -61,11 +61,11 @@ func (t Target) Select(q *algebra.Node, columns algebra.Heading, atMost int) (*S
 			c.locked = baseOf(q)
 		}
 		b := c.query(q)
-		c.choose(b, columns, c.Dialect.Output)
+		c.choose(b, columns)
 		if b.lacksAggregate() {
 			b.selected, b.aliases = nil, nil
 			b = c.wrap(b)
-			c.choose(b, columns, c.Dialect.Output)
+			c.choose(b, columns)
 		}
 		if b.tail == nil {
 			b.sort()
@@ -101,9 +101,13 @@ func (t Target) Any(q *algebra.Node) (*Statement, error) {
 }
 
 // choose selects attributes of a block, each through the template for its type.
-func (c *compiler) choose(b *block, columns algebra.Heading, template func(model.Type) string) {
+func (c *compiler) choose(b *block, columns algebra.Heading) {
 	for _, a := range columns {
-		f := fill(template(a.Type), b.columns[a.Name].get())
+		f := b.columns[a.Name].get()
+		if f.stored != nil && a.Type.IsEnum() { // which arrives as its text anyway
+			f = f.stored
+		}
+		f = fill(c.Dialect.Output(a.Type), f)
 		b.selected = append(b.selected, c.named(f, b.alias(a.Name)))
 	}
 }
