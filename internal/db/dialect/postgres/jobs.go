@@ -32,6 +32,9 @@ func serverZone(ctx context.Context, db *engine.DB) (string, error) {
 	}
 	var config *pgconn.Config
 	err = conn.Raw(func(driverConn any) error {
+		if own, isOwn := driverConn.(*session); isOwn {
+			driverConn = own.Conn
+		}
 		if c, isPgx := driverConn.(*stdlib.Conn); isPgx {
 			config = &c.Conn().Config().Config // a copy
 		}
