@@ -78,14 +78,14 @@ func run(ctx context.Context) error {
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
 	cancellable := flag.Bool("cancellable", false, "give each call a context that can end, as a request's can")
 	flag.Parse()
+	if flag.NArg() > 0 || s.trials <= 0 || s.trials%20_000 != 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
 	if *cancellable {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithCancel(ctx)
 		defer cancel()
-	}
-	if flag.NArg() > 0 || s.trials <= 0 || s.trials%20_000 != 0 {
-		flag.Usage()
-		os.Exit(2)
 	}
 	if *profile != "" {
 		f, err := os.Create(*profile)

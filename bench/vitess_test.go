@@ -149,6 +149,11 @@ func steps(ctx context.Context, db *dj.DB) []func() error {
 		func() error {
 			return second(dj.UpdateWhere(ctx, db, withEntries, dj.SetExpr(account.Secondary.A, dj.Add(account.B, 1))))
 		},
+		func() error {
+			return dj.Transaction(ctx, db, func(outer *dj.DB) error {
+				return dj.Transaction(ctx, outer, func(inner *dj.DB) error { return second(dj.Count(ctx, inner, account)) })
+			})
+		},
 		func() error { return second(dj.Fetch(ctx, db, account.Where(dj.KeyIn(account, many...)))) },
 		func() error {
 			return second(dj.Fetch(ctx, db, butler.Search(butler.NewRegistry(sky.Schema), sky.Fit, butler.Names("best"))))
