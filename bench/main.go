@@ -43,6 +43,7 @@ type suite struct {
 	engines    []string
 	trials     int
 	ent, plans bool
+	only       string // a part of the title of each query that is raced
 	work       string // a folder for the SQLite file and the tools
 	labs       map[string]*lab.Lab
 }
@@ -74,6 +75,7 @@ func run(ctx context.Context) error {
 	flag.IntVar(&s.trials, "trials", lab.Trials, "the size of the data, a multiple of 20000")
 	flag.BoolVar(&s.ent, "ent", false, "generate and build 300 tables with ent too, which takes minutes")
 	flag.BoolVar(&s.plans, "plans", false, "print the SQL and the plan of each query")
+	flag.StringVar(&s.only, "only", "", "run only the queries whose title has this `text`")
 	flag.StringVar(&s.work, "work", "", "a `folder` that keeps the SQLite file and the tools between runs")
 	profile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
 	cancellable := flag.Bool("cancellable", false, "give each call a context that can end, as a request's can")

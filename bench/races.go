@@ -34,6 +34,9 @@ func (s *suite) load(ctx context.Context) error {
 func (s *suite) queries(ctx context.Context) error {
 	return s.eachLab(ctx, func(l *lab.Lab) error {
 		for _, q := range l.Queries(ctx) {
+			if !strings.Contains(q.Title, s.only) {
+				continue
+			}
 			if err := measure.Report(q.Race); err != nil {
 				return err
 			}

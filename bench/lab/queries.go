@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/djgen/djgen/bench/gen/bench"
 	"github.com/djgen/djgen/bench/measure"
@@ -181,7 +182,9 @@ func (l *Lab) search(ctx context.Context) Query {
 
 // Plan asks the engine how it would run a statement.
 func (l *Lab) Plan(ctx context.Context, s SQL) ([]string, error) {
-	rows, err := l.Pool.QueryContext(ctx, engines[l.Engine].explain+" "+s.Text, s.Args...)
+	start := strings.Index(s.Text, "SELECT ") // settings stay in front
+	text := s.Text[:start] + engines[l.Engine].explain + " " + s.Text[start:]
+	rows, err := l.Pool.QueryContext(ctx, text, s.Args...)
 	if err != nil {
 		return nil, err
 	}

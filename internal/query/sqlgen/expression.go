@@ -244,9 +244,10 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	if s.packLists || slowChain || list.Len*len(row) > s.Dialect.MaxList() {
 		return longList(isIn(row, s.unpack(e, row)), row)
 	}
+	typed := true
 	for i, t := range list.Types {
 		if t.Kind == value.String && row[i].stored != nil {
-			row[i], templates[i] = row[i].stored, Same
+			row[i], templates[i], typed = row[i].stored, Same, false
 		}
 	}
 	subject := slices.Clone(row)
@@ -278,7 +279,7 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	if list.Len == 1 && s.Dialect.Lacks(EqualTimes) != nil {
 		rows = append(rows, rows[0])
 	}
-	return markList(isIn(row, fill(s.Dialect.Rows(len(row)), joined(rows, ", "))), row, list.Len)
+	return markList(isIn(row, fill(s.Dialect.Rows(len(row), list.Len, typed), joined(rows, ", "))), row, list.Len)
 }
 
 // allEqual compares a row with constants, cell by cell.

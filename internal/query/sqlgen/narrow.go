@@ -16,11 +16,21 @@ func (c *compiler) narrowed(join *algebra.Node) *algebra.Node {
 	changed := *join
 	switch {
 	case isAggregation(join.Right) && picksFew(join.Left, join.On):
-		changed.Right = matchedBy(join.Right, join.Left, mirrored(join.On))
+		changed.Right = c.narrowedOperand(join, join.Right, join.Left, mirrored(join.On))
 	case !join.Outer && isAggregation(join.Left) && picksFew(join.Right, mirrored(join.On)):
-		changed.Left = matchedBy(join.Left, join.Right, join.On)
+		changed.Left = c.narrowedOperand(join, join.Left, join.Right, join.On)
 	}
 	return &changed
+}
+
+// narrowedOperand returns what stands for the aggregation q in a join with few.
+func (c *compiler) narrowedOperand(join, q, few *algebra.Node, on []*expr.Expr) *algebra.Node {
+	// Nothing groups the rows of the outermost join, which a subquery among its columns would not survive.
+	if c.isOutermost(join) && !join.Outer && c.mayAggregatePerRow(unprojected(q)) {
+		c.perRow = unprojected(q)
+		return q
+	}
+	return matchedBy(q, few, on)
 }
 
 // isAggregation reports whether a restriction of q by its key would apply before the rows are grouped.

@@ -20,6 +20,7 @@ type compiler struct {
 	root      *algebra.Node // the query of a statement that only reads
 	whole     *algebra.Node // a query of which the statement selects every row
 	locked    *algebra.Node // the table whose rows the statement locks
+	perRow    *algebra.Node // an aggregation that is computed only for the rows which the statement gives
 	tables    int           // aliases given out so far
 	constants int           // compiled so far
 	packLists bool          // send every list as JSON, since the parameters would not fit
@@ -58,6 +59,9 @@ func (c *compiler) query(n *algebra.Node) *block {
 	case algebra.OpJoin:
 		return c.join(c.narrowed(n))
 	case algebra.OpGroup:
+		if n == c.perRow {
+			return c.aggregatePerRow(n)
+		}
 		if c.mayGroupFirst(n) {
 			return c.groupFirst(n)
 		}

@@ -136,7 +136,9 @@ func exclude(a *tree, c condition) *tree {
 }
 
 func (g *generator) operator(a *tree, depth int) *tree {
-	switch n := g.below(112); {
+	switch n := g.below(120); {
+	case n >= 112 && depth > 0:
+		return g.summaryOfFew(a, depth)
 	case n >= 106 && g.windows:
 		if children := filter(g.tables, func(t *tree) bool { return len(t.heading.key()) > 1 }); len(children) > 0 && g.chance(25) {
 			a = pick(g.dice, children) // a table itself may be searched by its key
@@ -229,6 +231,33 @@ func (g *generator) few(groups, otherwise *tree) *tree {
 	return valid(restrict(b, g.condition(b.relation, 0, 1)), b)
 }
 
+// summaryOfFew looks for a table whose key begins with that of another. It joins a few such parents with one aggregate of their children.
+func (g *generator) summaryOfFew(otherwise *tree, depth int) *tree {
+	var pairs [][2]*tree
+	for _, child := range g.tables {
+		for _, parent := range g.tables {
+			if child != parent && child.heading.determines(parent.heading) && child.heading[0].name == parent.heading[0].name {
+				pairs = append(pairs, [2]*tree{parent, child})
+			}
+		}
+	}
+	if len(pairs) == 0 {
+		return g.aggr(otherwise, depth)
+	}
+	pair := pick(g.dice, pairs)
+	parent, child := pair[0], pair[1]
+	p := projection{computed: []computed{{g.newName(parent.heading), g.aggregate(child.relation)}}}
+	a := aggregated(parent, child, p, false)
+	if a.err != nil {
+		return a
+	}
+	b := valid(restrict(parent, g.condition(parent.relation, 0, 1)), parent)
+	if g.chance(50) {
+		a, b = b, a
+	}
+	return grow("join", "("+a.text+" * "+b.text+")", a, b).answer(join(a.relation, b.relation, true, false))
+}
+
 func (g *generator) aggr(a *tree, depth int) *tree {
 	var b *tree
 	if first := a; g.chance(50) {
@@ -247,7 +276,11 @@ func (g *generator) aggr(a *tree, depth int) *tree {
 		}
 		return e
 	}, pick(g.dice, []int{0, 1, 1, 1, 2, 2, 3}))
-	arguments, inner, operator := append([]string{b.text}, p.arguments()...), g.chance(30), "aggr"
+	return aggregated(a, b, p, g.chance(30))
+}
+
+func aggregated(a, b *tree, p projection, inner bool) *tree {
+	arguments, operator := append([]string{b.text}, p.arguments()...), "aggr"
 	if inner {
 		arguments, operator = append(arguments, "exclude_nonmatching=True"), "aggr of matches"
 	}

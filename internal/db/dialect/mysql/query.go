@@ -279,7 +279,7 @@ func (Dialect) GroupsFirst() bool { return false }
 func (Dialect) JoinsToExclude() bool { return true }
 
 // Rows is the right side of an IN.
-func (Dialect) Rows(int) string { return "({0})" }
+func (Dialect) Rows(int, int, bool) string { return "({0})" }
 
 // MixedRow hides a column from its indexes, in which MariaDB would find no rows once a join equates it with another.
 func (Dialect) MixedRow() string { return "COALESCE({0})" }

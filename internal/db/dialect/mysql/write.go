@@ -37,7 +37,7 @@ func (Dialect) DeleteRules(t *catalog.StoredTable) (string, []any) {
 }
 
 // EchoRows is a plain list.
-func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns)) }
+func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns), 0, false) }
 
 // Store leaves a value as it is.
 func (Dialect) Store(string, *model.Attribute) string { return sqlgen.Same }

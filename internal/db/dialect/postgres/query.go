@@ -241,8 +241,14 @@ func (Dialect) GroupsFirst() bool { return true }
 // JoinsToExclude is false, since NOT EXISTS gets the same plan.
 func (Dialect) JoinsToExclude() bool { return false }
 
-// Rows is the right side of an IN.
-func (Dialect) Rows(int) string { return "({0})" }
+// Rows is a table where it can be, since the planner takes a list of rows as a chain of ORs, and tests each row against them all.
+func (Dialect) Rows(width, length int, typed bool) string {
+	const shortChain = 4
+	if typed && width > 1 && length > shortChain {
+		return "(VALUES {0})"
+	}
+	return "({0})"
+}
 
 // Listed is as in any comparison.
 func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }
@@ -262,7 +268,7 @@ func (Dialect) MixedRow() string { return sqlgen.Same }
 // RowsConvertText is true, since a database has one character set.
 func (Dialect) RowsConvertText() bool { return true }
 
-// MaxList is low, because the planner takes a list of rows as a chain of ORs.
+// MaxList is low, because some lists of rows become a chain of ORs: see Rows.
 func (Dialect) MaxList() int { return 256 }
 
 // Unpack selects the rows of a list from JSON. Sorted, they search an index in its order, and need no hash table.

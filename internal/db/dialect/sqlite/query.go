@@ -239,7 +239,7 @@ func (Dialect) GroupsFirst() bool { return true }
 func (Dialect) JoinsToExclude() bool { return false }
 
 // Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
-func (Dialect) Rows(width int) string {
+func (Dialect) Rows(width, _ int, _ bool) string {
 	if width == 1 {
 		return "({0})"
 	}

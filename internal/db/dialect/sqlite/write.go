@@ -13,7 +13,7 @@ func (Dialect) Lock(bool) string { return "" }
 func (Dialect) Echo(*catalog.StoredColumn) (read, param string) { return "+{0}", sqlgen.Same }
 
 // EchoRows is a plain list.
-func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns)) }
+func (d Dialect) EchoRows(_ string, columns []string) string { return d.Rows(len(columns), 0, false) }
 
 // DeleteRules names each foreign key by its number.
 func (Dialect) DeleteRules(t *catalog.StoredTable) (string, []any) {
