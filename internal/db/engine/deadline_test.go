@@ -124,6 +124,34 @@ func TestACancelledReadStopsOnTheServer(t *testing.T) {
 	})
 }
 
+func TestADeadlineEndsLentRowsThatHaveBegun(t *testing.T) {
+	for _, network := range []string{"flowing", "stalled"} {
+		t.Run(network, func(t *testing.T) {
+			eachKind(t, servers, func(t *testing.T, e dbtest.Engine, open opener) {
+				proxy := e.Proxy(t)
+				db := open(t, proxy.Engine)
+				query, table := endless(t, db, "a.id, b.id, c.id")
+				err := timed(t, func(ctx context.Context) error {
+					rows, err := db.QueryLent(ctx, query, nil)
+					if err != nil {
+						return err
+					}
+					if network == "stalled" {
+						proxy.Stall()
+					}
+					for rows.Next() {
+					}
+					return rows.Err()
+				})
+				proxy.Resume()
+				enginetest.WantError(t, err, context.DeadlineExceeded)
+				wantServerIdle(t, e)
+				enginetest.WantCount(t, db, table, 1000)
+			})
+		})
+	}
+}
+
 func TestAnInsertNearItsDeadlineSaysWhetherItWasStored(t *testing.T) {
 	eachKind(t, engines, func(t *testing.T, e dbtest.Engine, open opener) {
 		const rows, attempts = 200, 150

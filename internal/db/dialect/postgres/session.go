@@ -105,5 +105,7 @@ func (s *statement) QueryContext(ctx context.Context, args []driver.NamedValue) 
 	if err != nil {
 		return nil, err
 	}
-	return lendRows(rows)
+	lent, err := lendRows(rows)
+	lending.Watched = err == nil
+	return lent, err
 }
