@@ -14,7 +14,7 @@ import (
 // Insert is the race to insert as many rows as Reading has, all or none.
 func (l *Lab) Insert(ctx context.Context) measure.Race {
 	rows := l.insertedRows()
-	race := measure.Race{Title: fmt.Sprintf("%s: insert %d rows", l.Engine, len(rows)), Rounds: 7, Calls: 1}
+	race := measure.Race{Title: fmt.Sprintf("%s: insert %d rows", l.Engine, len(rows)), Rounds: 15, Calls: 1}
 	for _, batch := range []int{10, 100, 500, 2000} {
 		values := strings.Repeat(",(?,?,?,?,?,?,?,?)", batch)[1:]
 		s := l.statement("INSERT INTO {inserted} (" + readingColumns + ") VALUES " + values)

@@ -92,7 +92,7 @@ func (b *batcher) next(to *batch) error {
 		if to.rows == 0 {
 			to.shape, to.bulk = append(to.shape, b.cells...), b.inBulk()
 			if to.bulk {
-				scale = bulkScale
+				scale = b.bulkScale()
 				to.values = slices.Grow(to.values, scale*b.mostRows*len(b.cells))
 			}
 		}

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// bulkScale is how many times larger than an INSERT a batch for a Loader may be.
-	bulkScale = 16
+	// mostBulkScale bounds the memory of a batch for a Loader.
+	mostBulkScale = 32
 	// fewestBulkRows is the size below which an INSERT is the faster.
 	fewestBulkRows = 64
 )
@@ -38,6 +38,10 @@ func (in *inserter) findLoader(ctx context.Context, tx *engine.DB) (err error) {
 
 // inBulk reports whether the batch that begins with the current row is for the loader, which cannot read the database's clock.
 func (b *batcher) inBulk() bool { return b.loader != nil && !slices.Contains(b.cells, present) }
+
+// bulkScale is how many times larger than an INSERT the next batch for the loader may be. Large ones save pauses
+// between statements. They grow with the rows so far, so that each is checked while the server stores the last.
+func (b *batcher) bulkScale() int { return min(2*(b.count/b.mostRows+1), mostBulkScale) }
 
 // send runs the one statement that stores some of the batch's rows.
 func (in *inserter) send(ctx context.Context, db *engine.DB, from, to int) (engine.Result, error) {
