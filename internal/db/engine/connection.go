@@ -94,8 +94,19 @@ func (c *connection) shield(ctx context.Context) error {
 }
 
 // commit waits for the server's answer a little longer than ctx lasts.
-func (c *connection) commit(ctx context.Context) error {
-	return c.conclude(ctx, settleTime, c.raw.Commit)
+func (c *connection) commit(ctx context.Context, traits *Traits) error {
+	if !traits.Settles || traits.Local || ctx.Done() == nil {
+		return c.conclude(ctx, settleTime, c.raw.Commit)
+	}
+	// Our own sessions hang up when we give up, so the commit needs no goroutine of its own.
+	patient, free := outlast(ctx, settleTime)
+	defer free()
+	stillWaiting := context.AfterFunc(patient, c.giveUp)
+	err := c.raw.Commit()
+	if !stillWaiting() && err != nil {
+		return errGaveUp
+	}
+	return err
 }
 
 // rollback may be called again, and at any time.

@@ -19,6 +19,15 @@ const (
 // errGaveUp is the cause with which a context ends when nobody waits for the server any longer.
 var errGaveUp = errors.New("the server did not answer in time")
 
+// endOf is ctx.Err, but does not wait for the context's timer. A socket that has the same deadline may fail first.
+func endOf(ctx context.Context) error {
+	deadline, ok := ctx.Deadline()
+	if ctx.Err() == nil && ok && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return ctx.Err()
+}
+
 // outlast returns a context that ends some time after ctx does. The caller calls free.
 func outlast(ctx context.Context, by time.Duration) (patient context.Context, free func()) {
 	if ctx.Done() == nil {

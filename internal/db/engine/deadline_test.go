@@ -178,6 +178,25 @@ func TestAnInsertNearItsDeadlineSaysWhetherItWasStored(t *testing.T) {
 	})
 }
 
+// overdue is a context whose timer is late.
+type overdue struct {
+	context.Context //nolint:containedctx // it is that context, with another deadline
+}
+
+func (overdue) Deadline() (time.Time, bool) { return time.Now().Add(-time.Second), true }
+
+func TestAConnectionThatFailsTooLateGivesTheDeadlinesError(t *testing.T) {
+	eachKind(t, servers, func(t *testing.T, e dbtest.Engine, open opener) {
+		proxy := e.Proxy(t)
+		db := open(t, proxy.Engine)
+		err := enginetest.Within(t, db, func(tx *engine.DB) error {
+			proxy.Cut()
+			return tx.QueryRow(overdue{t.Context()}, "SELECT 1", nil, new(int))
+		})
+		enginetest.WantError(t, err, context.DeadlineExceeded)
+	})
+}
+
 func TestAMemoryDatabaseOutlivesADeadline(t *testing.T) {
 	db := enginetest.Open(t, dbtest.Engine{URL: "sqlite::memory:"}, engine.Options{})
 	query, table := endless(t, db, "max(a.id + b.id + c.id)")

@@ -57,7 +57,7 @@ func (db *DB) translate(ctx context.Context, err error, statement string, at sta
 		return nil
 	}
 	fault := db.Dialect().Classify(err, statement)
-	ended := ctx.Err()
+	ended := endOf(ctx)
 	switch {
 	case at == writeAtStake && (fault.Unsure || errors.Is(err, errGaveUp)):
 		// It wraps no cause, so that it matches nothing which says that nothing was stored.

@@ -164,6 +164,9 @@ func (r *Rows) detach(cause error, stopped bool) {
 	}
 	r.call.rows = nil
 	err := cmp.Or(rows.Err(), cause, rows.Close())
+	if err == nil && r.lending.Watched {
+		err = r.ctx.Err() // as database/sql would say: the server may have been told to stop
+	}
 	r.cleanEnd = err == nil && !stopped
 	r.db.finish(r.ctx, &r.call, err != nil && (stopped || r.ctx.Err() != nil))
 	if r.stop != nil {

@@ -102,7 +102,7 @@ func (db *DB) transact(ctx context.Context, o TxOptions, f func(tx *DB) error) e
 		return ctx.Err()
 	}
 	start := db.now()
-	err = tx.commit(ctx)
+	err = tx.commit(ctx, db.traits())
 	if err == nil && o.unseen {
 		return nil
 	}

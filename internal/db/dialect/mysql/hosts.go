@@ -103,7 +103,7 @@ func dialInto(ctx context.Context, network, address string) (net.Conn, error) {
 func (h *host) connect(ctx context.Context) (*session, error) {
 	ctx, free := context.WithTimeout(ctx, h.timeout)
 	defer free()
-	s := &session{host: h, watched: make(chan context.Context, 1), verdict: make(chan func())}
+	s := &session{host: h, interrupted: make(chan func())}
 	conn, err := h.connector.Connect(context.WithValue(ctx, socketKey{}, &s.socket))
 	if err != nil {
 		return nil, err
@@ -114,6 +114,5 @@ func (h *host) connect(ctx context.Context) (*session, error) {
 		_ = conn.Close()
 		return nil, err
 	}
-	go s.runWatcher()
 	return s, nil
 }

@@ -35,9 +35,8 @@ type session struct {
 	thread thread // zero where the server does not tell
 	unfit  bool   // its node has left the cluster, or it has hung up
 
-	watching bool
-	watched  chan context.Context // from watch to the watcher
-	verdict  chan func()          // from the watcher to unwatch: nil, or what ends its Interrupt
+	unlink      func() bool // from the context that is watched, or nil
+	interrupted chan func() // gives unwatch what ends an Interrupt
 }
 
 // introduce readies a new session, and refuses a node that is cut off from its cluster.
@@ -92,40 +91,21 @@ func (s *session) firstRow(ctx context.Context, query string) ([]string, error) 
 	return row, nil
 }
 
-// watch interrupts the session if ctx ends before the caller calls unwatch.
+// watch interrupts the session if ctx ends before the caller calls unwatch. Until then it wakes no other goroutine.
 func (s *session) watch(ctx context.Context) {
-	s.watching = ctx.Done() != nil
-	if s.watching {
-		s.watched <- ctx
+	if ctx.Done() != nil {
+		s.unlink = context.AfterFunc(ctx, func() { s.interrupted <- engine.Interrupt(ctx, s.ask, s.hangUp) })
 	}
 }
 
 func (s *session) unwatch() {
-	if !s.watching {
+	unlink := s.unlink
+	s.unlink = nil
+	if unlink == nil || unlink() {
 		return
 	}
-	s.watching = false
-	answered := <-s.verdict
-	if answered != nil {
-		answered()
-	}
-}
-
-// runWatcher lasts as long as the session, so that a call allocates nothing to be watched.
-func (s *session) runWatcher() {
-	for ctx := range s.watched {
-		select {
-		case s.verdict <- nil:
-		case <-ctx.Done():
-			s.verdict <- engine.Interrupt(ctx, s.ask, s.hangUp)
-		}
-	}
-}
-
-// Close ends the watcher too.
-func (s *session) Close() error {
-	close(s.watched)
-	return s.driverConn.Close()
+	answered := <-s.interrupted
+	answered()
 }
 
 func (s *session) ask(ctx context.Context) { s.thread.kill(ctx, s.host.side, "QUERY") }
@@ -221,6 +201,10 @@ func (s *statement) ExecContext(ctx context.Context, args []driver.NamedValue) (
 }
 
 func (s *statement) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	lending, lent := ctx.(*engine.Lending)
+	if lent {
+		ctx = lending.Context
+	}
 	s.session.watch(ctx)
 	rows, err := s.driverStmt.QueryContext(context.Background(), args)
 	if err != nil {
@@ -229,6 +213,9 @@ func (s *statement) QueryContext(ctx context.Context, args []driver.NamedValue) 
 	}
 	if ctx.Done() == nil {
 		return rows, nil
+	}
+	if lent {
+		lending.Watched = true
 	}
 	return &watchedRows{rows, s.session}, nil
 }
