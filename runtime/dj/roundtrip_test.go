@@ -74,7 +74,7 @@ func findsOwnRow[V any](t *testing.T, db *dj.DB, name string, e dj.Expr[kinds.Ev
 			"mapping":   dj.Match(every, dj.Mapping{name: v}),
 			"parameter": dj.SQL(every, name+" = :v", dj.Params{"v": v}), //djgen:ignore the test writes the text
 		} {
-			if route == "long In" && i != 2 {
+			if route == "long In" && (i != 2 || testing.Short()) {
 				continue
 			}
 			ids, err := dj.Pluck(t.Context(), db, every.Where(c), every.ID)

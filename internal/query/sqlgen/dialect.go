@@ -57,8 +57,10 @@ type Dialect interface {
 	GroupsFirst() bool
 	// JoinsToExclude says that an outer join is the surer way to exclude the rows that match by a whole key.
 	JoinsToExclude() bool
-	// Rows is the right side of an IN, from a list of rows in parentheses. Unless typed, some value takes its type from its column.
-	Rows(width, length int, typed bool) string
+	// Rows is the right side of an IN, from a list of rows in parentheses. With mayJoin, it may be a table to join with.
+	Rows(width, length int, mayJoin bool) string
+	// Retested wraps an IN with a subquery, so that a row which has changed during a wait for its lock is tested against all of that.
+	Retested() string
 	// Listed has the templates for the two sides of an IN, whose list has values of a type.
 	// The second also serves a string that is tested against a column.
 	Listed(t model.Type) (subject, constant string)

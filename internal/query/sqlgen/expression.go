@@ -241,10 +241,15 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	chained := len(row) > 1 && list.BeyondASCII && !s.Dialect.RowsConvertText()
 	const longestChain = 256 // MariaDB's time for a chain grows with the square of its length
 	slowChain := chained && list.Len > longestChain && s.Dialect.Lacks(PackedLists) == nil
+	mayChange := s.mayChange(row)
 	if s.packLists || slowChain || list.Len*len(row) > s.Dialect.MaxList() {
-		return longList(isIn(row, s.unpack(e, row)), row)
+		packed := longList(isIn(row, s.unpack(e, row)), row)
+		if mayChange {
+			return fill(s.Dialect.Retested(), packed)
+		}
+		return packed
 	}
-	typed := true
+	typed := true // otherwise a value takes its type from its column, which a table of values cannot do
 	for i, t := range list.Types {
 		if t.Kind == value.String && row[i].stored != nil {
 			row[i], templates[i], typed = row[i].stored, Same, false
@@ -279,7 +284,7 @@ func (s *rowScope) in(e *expr.Expr) *frag {
 	if list.Len == 1 && s.Dialect.Lacks(EqualTimes) != nil {
 		rows = append(rows, rows[0])
 	}
-	return markList(isIn(row, fill(s.Dialect.Rows(len(row), list.Len, typed), joined(rows, ", "))), row, list.Len)
+	return markList(isIn(row, fill(s.Dialect.Rows(len(row), list.Len, typed && !mayChange), joined(rows, ", "))), row, list.Len)
 }
 
 // allEqual compares a row with constants, cell by cell.

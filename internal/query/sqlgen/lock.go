@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -47,6 +48,16 @@ func (c *compiler) lock(b *block) {
 	if c.Dialect.LocksRows() {
 		b.tail = append(b.tail, text(lockClauses[c.Lock]))
 	}
+}
+
+// mayChange reports whether the statement may wait for a row, and then find that some of these cells have changed.
+// A server that has joined the row with a list tests it again only against the entry that it matched before.
+func (c *compiler) mayChange(cells []*frag) bool {
+	notKey := func(f *frag) bool {
+		source := cmp.Or(f.stored, f).source
+		return source == nil || !source.Key
+	}
+	return c.locked != nil && slices.ContainsFunc(cells, notKey)
 }
 
 // baseOf returns the table that q restricts, sorts or projects.

@@ -26,8 +26,8 @@ func (c *compiler) narrowed(join *algebra.Node) *algebra.Node {
 // narrowedOperand returns what stands for the aggregation q in a join with few.
 func (c *compiler) narrowedOperand(join, q, few *algebra.Node, on []*expr.Expr) *algebra.Node {
 	// Nothing groups the rows of the outermost join, which a subquery among its columns would not survive.
-	if c.isOutermost(join) && !join.Outer && c.mayAggregatePerRow(unprojected(q)) {
-		c.perRow = unprojected(q)
+	if c.isOutermost(join) && !c.madePerRow && !join.Outer && c.mayAggregatePerRow(unprojected(q)) {
+		c.perRow, c.madePerRow = unprojected(q), true
 		return q
 	}
 	return matchedBy(q, few, on)

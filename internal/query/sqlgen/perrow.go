@@ -30,7 +30,7 @@ func (c *compiler) mayAggregatePerRow(n *algebra.Node) bool {
 
 // aggregatePerRow gives each row of the operand a subquery for its aggregate.
 func (c *compiler) aggregatePerRow(n *algebra.Node) *block {
-	c.perRow = nil // the same node may stand in a later condition too
+	c.perRow = nil // see madePerRow
 	b := c.open(n.Left)
 	outside := c.over(b.columns)
 	result := &column{size: 1, compile: func() *frag {

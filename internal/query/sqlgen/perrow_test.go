@@ -54,3 +54,22 @@ func checkAggregatesPerRow(t *testing.T, lab *labtest.Lab) {
 		}
 	}
 }
+
+func TestAJoinThatStandsAgainInAConditionIsGroupedThere(t *testing.T) {
+	const schema = `schema: twice
+tables:
+  Parent: {tier: lookup, definition: "p : int32", contents: [[1], [2], [3]]}
+  Child: {tier: lookup, definition: "-> Parent\nk : int32", contents: [[1, 1], [1, 2], [2, 5], [3, 1]]}
+queries:
+  Counted: (Parent & 'p < 3') * Parent.aggr(Child, n='count(k)')
+`
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		lab := labtest.New(t, e, schema)
+		q, err := lab.Catalog.Parse("Counted & (Counted.aggr(Child, 'n', m='max(k)') & 'm = n').proj()", query.Options{})
+		labtest.Must(t, err)
+		rows, err := lab.Values(t, q)
+		if err != nil || fmt.Sprint(rows) != "[[1 2]]" {
+			t.Errorf("got %v, %v", rows, err)
+		}
+	})
+}

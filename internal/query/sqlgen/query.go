@@ -24,6 +24,8 @@ type compiler struct {
 	tables    int           // aliases given out so far
 	constants int           // compiled so far
 	packLists bool          // send every list as JSON, since the parameters would not fit
+	// madePerRow says that perRow has been set once. The same nodes may stand again in a condition, where they may be grouped.
+	madePerRow bool
 	// joinsToSearch says that the server will plan no semijoin, so a join is the only way to start from the smaller side.
 	joinsToSearch bool
 	err           error // the first fault; compiling goes on, and the statement is dropped

@@ -53,7 +53,8 @@ func (c *compiler) bareWhere(t *model.Table, cond *expr.Expr) *frag {
 	if cond.Is(true) {
 		return text("")
 	}
-	return sequence(text(" WHERE "), c.over(c.storedColumns(c.tableName(t), algebra.Table(t).Heading)).compile(cond))
+	c.locked = algebra.Table(t)
+	return sequence(text(" WHERE "), c.over(c.storedColumns(c.tableName(t), c.locked.Heading)).compile(cond))
 }
 
 // Stored is a column as the database has it, and the template through which it is selected.

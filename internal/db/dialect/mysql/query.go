@@ -278,6 +278,9 @@ func (Dialect) GroupsFirst() bool { return false }
 // JoinsToExclude is true, since for NOT EXISTS MariaDB copies all the rows that the constants select, to disk if they are many.
 func (Dialect) JoinsToExclude() bool { return true }
 
+// Retested changes nothing, since the server tests a row only once it has the lock.
+func (Dialect) Retested() string { return sqlgen.Same }
+
 // Rows is the right side of an IN.
 func (Dialect) Rows(int, int, bool) string { return "({0})" }
 

@@ -242,13 +242,16 @@ func (Dialect) GroupsFirst() bool { return true }
 func (Dialect) JoinsToExclude() bool { return false }
 
 // Rows is a table where it can be, since the planner takes a list of rows as a chain of ORs, and tests each row against them all.
-func (Dialect) Rows(width, length int, typed bool) string {
+func (Dialect) Rows(width, length int, mayJoin bool) string {
 	const shortChain = 4
-	if typed && width > 1 && length > shortChain {
+	if mayJoin && width > 1 && length > shortChain {
 		return "(VALUES {0})"
 	}
 	return "({0})"
 }
+
+// Retested keeps the planner from making a join of it.
+func (Dialect) Retested() string { return "COALESCE({0})" }
 
 // Listed is as in any comparison.
 func (d Dialect) Listed(t model.Type) (subject, constant string) { return sqlgen.Same, d.Param(t) }

@@ -238,6 +238,9 @@ func (Dialect) GroupsFirst() bool { return true }
 // JoinsToExclude is false, since NOT EXISTS searches the same index.
 func (Dialect) JoinsToExclude() bool { return false }
 
+// Retested changes nothing, since a writer has the whole file.
+func (Dialect) Retested() string { return sqlgen.Same }
+
 // Rows is the right side of an IN. An index serves a list of rows only behind a SELECT.
 func (Dialect) Rows(width, _ int, _ bool) string {
 	if width == 1 {
