@@ -93,7 +93,7 @@ func (b *batcher) next(to *batch) error {
 			to.shape, to.bulk = append(to.shape, b.cells...), b.inBulk()
 			if to.bulk {
 				scale = b.bulkScale()
-				to.values = slices.Grow(to.values, scale*b.mostRows*len(b.cells))
+				to.values = slices.Grow(to.values, mostBulkScale*b.mostRows*len(b.cells))
 			}
 		}
 		if b.repeatsKey() || to.rows > 0 && (to.rows == scale*b.mostRows || bytes > scale*batchBytes || !slices.Equal(to.shape, b.cells)) {

@@ -11,7 +11,7 @@ import (
 
 const (
 	// mostBulkScale bounds the memory of a batch for a Loader.
-	mostBulkScale = 32
+	mostBulkScale = 24
 	// fewestBulkRows is the size below which an INSERT is the faster.
 	fewestBulkRows = 64
 )

@@ -102,7 +102,10 @@ func (in *inserter) writeBehind(ctx context.Context, tx *engine.DB) (err error) 
 	if err != nil {
 		return err
 	}
-	const batches = 3
+	batches := 3
+	if in.loader != nil {
+		batches = 2 // they are large
+	}
 	full, empty := make(chan *batch, batches), make(chan *batch, batches)
 	full <- in.batch
 	for range batches - 1 {
