@@ -7,6 +7,9 @@ import (
 	"github.com/djgen/djgen/internal/query/expr"
 )
 
+// Running ends the frame of an aggregate over the rows up to the current one.
+const Running = " ROWS UNBOUNDED PRECEDING"
+
 // Over is what follows the parentheses of an aggregate or a window function: the place of its frame, if it has one.
 func Over(call *expr.Expr) string {
 	if call.Window == nil {
@@ -28,7 +31,7 @@ func (s *rowScope) window(e *expr.Expr) *frag {
 	}
 	frame := s.frame(s.partition(per), keys, !call.Op.IsAggregate())
 	if call.Op.IsAggregate() && len(order) > 0 {
-		frame = sequence(frame, text(" ROWS UNBOUNDED PRECEDING"))
+		frame = sequence(frame, text(Running))
 	}
 	f := s.apply(call, append(s.compileAll(call.Args), frame)...)
 	f.aggregate, f.varies = false, true

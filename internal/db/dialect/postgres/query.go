@@ -88,6 +88,9 @@ func (d Dialect) Template(e *expr.Expr) string {
 		if e.Nullable { // PostgreSQL would pass over a NULL
 			return "CASE WHEN num_nulls(" + sqlgen.Args(0, len(e.Args), ", ") + ") = 0 THEN " + sqlgen.Standard(e) + " END"
 		}
+	case expr.OpLag, expr.OpLead:
+		// These ignore a frame. With that of a running aggregate, one pass serves both.
+		return sqlgen.Fill(sqlgen.Standard(e), sqlgen.Arg(0), sqlgen.Arg(1)+sqlgen.Running)
 	case expr.OpCast:
 		return cast(e.Args[0].Type, e.Type)
 	case expr.OpJSONPath:
