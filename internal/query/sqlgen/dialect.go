@@ -86,6 +86,7 @@ const (
 	Impatience           // SKIP LOCKED and NOWAIT
 	FullPatterns         // a regular expression that POSIX cannot spell, or that is not known until it runs
 	EqualTimes           // = with a time that has other decimals, which is also what a list of one row becomes
+	MergedJoins          // a join in a subquery, merged into the optional side of an outer join
 	PackedLists          // a list as one JSON parameter
 )
 

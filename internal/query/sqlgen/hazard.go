@@ -21,7 +21,7 @@ const (
 	JoinedSemijoinAndDerived
 	// SemijoinsNestedAndInOn is a semijoin inside another, and one in the condition of an outer join.
 	SemijoinsNestedAndInOn
-	// SemijoinInOn is a semijoin in the condition of an outer join.
+	// SemijoinInOn is a semijoin in the condition of an outer join, or one that a merged subquery may bring there.
 	SemijoinInOn
 	// SemijoinAndMerged is a semijoin, and a subquery in FROM that a planner may merge.
 	SemijoinAndMerged
@@ -64,6 +64,7 @@ type survey struct {
 	semijoins         int
 	joined, outerJoin bool // in a semijoin
 	nested, inOn      bool // of a semijoin
+	anyOuterJoin      bool
 	derived, merged   bool
 	grouped, ranged   bool
 	inFrom, elsewhere int // subqueries
@@ -122,7 +123,7 @@ func (s *survey) block(b *block) {
 	case inserted:
 	}
 	s.grouped = s.grouped || b.windowed || b.grouped && len(b.groupBy) > 0
-	s.inOn = s.inOn || b.searchesInOn
+	s.inOn, s.anyOuterJoin = s.inOn || b.searchesInOn, s.anyOuterJoin || b.outerJoin
 	if s.inSemijoin {
 		s.joined, s.outerJoin = s.joined || len(b.from) > 1, s.outerJoin || b.outerJoin
 	}
@@ -136,7 +137,7 @@ func (s *survey) hazards() (found []Hazard) {
 		JoinedSemijoinAndDerived: (s.joined || s.nested) && s.derived,
 		SemijoinsNestedAndInOn:   s.nested && s.inOn,
 		RangeInSemijoin:          s.ranged,
-		SemijoinInOn:             s.inOn,
+		SemijoinInOn:             s.inOn || s.semijoins > 0 && s.merged && s.anyOuterJoin,
 		SemijoinAndMerged:        s.semijoins > 0 && s.merged,
 
 		GroupedAndDerived:                s.grouped && s.inFrom > 0,

@@ -259,6 +259,9 @@ func (c *compiler) optional(n *algebra.Node, b *block) (*block, scope) {
 	if len(computed) > 0 && witness < 0 {
 		b.tail, computed = unmerged(), nil
 	}
+	if len(b.from) > 1 && c.Dialect.Lacks(MergedJoins) != nil {
+		b.tail = unmerged()
+	}
 	if len(b.from) > 1 || b.closed() {
 		b = c.wrap(b)
 	}

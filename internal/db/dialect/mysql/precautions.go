@@ -71,7 +71,7 @@ func precautions(hazards []sqlgen.Hazard) (settings []string, once bool) {
 }
 
 // ForgoesSemijoins follows the faults above for MariaDB. Oracle's MySQL errs where an outer join takes part: it
-// repeats rows if that is inside the subquery, and matches too many if the subquery is in its condition.
+// repeats rows if that is inside the subquery, and matches too many if the subquery is in its condition or its merged side.
 func (d Dialect) ForgoesSemijoins(hazards []sqlgen.Hazard) bool {
 	has := func(h sqlgen.Hazard) bool { return slices.Contains(hazards, h) }
 	onMariaDB := slices.ContainsFunc(faults[:], func(f fault) bool { return f.off == semijoin && has(f.hazard) })
