@@ -14,7 +14,12 @@ import (
 // checkSetting holds that just the queries which are marked true get a setting on MariaDB.
 func checkSetting(t *testing.T, setting string, queries map[string]bool) {
 	t.Helper()
-	c, target := catalog(t), engine.Offline(mysql.Dialect{}, engine.Options{}).Target()
+	checkSettingOn(t, mysql.Server{}, setting, queries)
+}
+
+func checkSettingOn(t *testing.T, server mysql.Server, setting string, queries map[string]bool) {
+	t.Helper()
+	c, target := catalog(t), engine.Offline(mysql.Dialect{Server: server}, engine.Options{}).Target()
 	for text, want := range queries {
 		q, err := c.Parse(text, query.Options{})
 		labtest.Must(t, err)
@@ -78,5 +83,14 @@ func TestSubqueriesAreKeptApartOnlyBesideASemijoin(t *testing.T) {
 		"Session.extend(Ephys * Subject)":        false,
 		"Session.extend(Ephys) - Scan":           false,
 		"(Session & Top(5)) - Scan":              false,
+	})
+}
+
+func TestMySQLGivesUpASemijoinOnTheOptionalSideOfAJoin(t *testing.T) {
+	checkSettingOn(t, mysql.Server{Version: 90600}, "NO_SEMIJOIN", map[string]bool{
+		"Session.aggr(Trial & Rig, n='count(rt)')":             true,
+		"Session.aggr((Trial * Subject) & Rig, n='count(rt)')": true,
+		"Session.aggr(Trial * Subject, n='count(rt)')":         false,
+		"(Trial * Subject) & Rig":                              false,
 	})
 }

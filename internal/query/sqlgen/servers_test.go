@@ -113,8 +113,8 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 	})
 }
 
-// The plan decides whether Oracle's MySQL gets these wrong, so they have tables of their own.
-func TestTheOptionalSideOfAJoinIsRightWhenItIsASubquery(t *testing.T) {
+// The plan decides whether MySQL 5.7 gets this wrong, so it has tables of its own.
+func TestAConditionWaitsForBothTablesOfAnOptionalJoin(t *testing.T) {
 	const schema = `
 schema: optional
 tables:
@@ -124,20 +124,11 @@ tables:
     definition: "u : int32\n---\ni = null : int64\nv = null : decimal(24,4)"
     contents: [[-1, 5, 2], [1, 2, null], [2, 9, 0.1], [3, null, null], [7, 4, 4]]
   Near: {tier: lookup, definition: "r : int64\n---\n-> [nullable] Far", contents: [[-9, 3], [1, 3], [2, 2], [99, null]]}
-  One: {tier: lookup, definition: "---\nx : int32", contents: [[1]]}
 `
-	const both = "((Far & Outer) + Far.proj(j='i'))"
-	const many = "One.aggr(Near, ..., m='count(r)', exclude_nonmatching=True).proj()"
 	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
-		lab := labtest.New(t, e, schema)
-		for query, want := range map[string]string{
-			"(Outer.proj(r='a').extend(Far * Near, semantic_check=False) & 'coalesce(i, 0) = 9').proj()":                            "2",
-			"Far.aggr((" + both + ".proj('j') & " + many + ").extend(U('u') & (Far & Outer) & 'u <= 10'), n='count(j)') & [{'u': 2}, {'u': 2}]": "2 1",
-		} {
-			got := rowsOf(t, lab, query)
-			if got != want {
-				t.Errorf("%s gives %s, want %s", query, got, want)
-			}
+		got := rowsOf(t, labtest.New(t, e, schema), "(Outer.proj(r='a').extend(Far * Near, semantic_check=False) & 'coalesce(i, 0) = 9').proj()")
+		if got != "2" {
+			t.Errorf("got %q, want the row 2", got)
 		}
 	})
 }
