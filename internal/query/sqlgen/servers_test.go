@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/djgen/djgen/internal/query/sqlgen"
 	"github.com/djgen/djgen/internal/testkit/dbtest"
 	"github.com/djgen/djgen/internal/testkit/labtest"
 )
@@ -129,6 +130,21 @@ tables:
 		got := rowsOf(t, labtest.New(t, e, schema), "(Outer.proj(r='a').extend(Far * Near, semantic_check=False) & 'coalesce(i, 0) = 9').proj()")
 		if got != "2" {
 			t.Errorf("got %q, want the row 2", got)
+		}
+	})
+}
+
+func TestAShiftByNoRowsKeepsAConstant(t *testing.T) {
+	const group = "(U('n') & (Item.aggr(Use, ..., h='min(use)') * Item.proj('size', n='3')))"
+	const windows = ".proj(e='rank() OVER (PARTITION BY n ORDER BY n DESC, n - 3 DESC)', w='lag(n, 0, 5) OVER (ORDER BY n DESC)')"
+	dbtest.Each(t, func(t *testing.T, e dbtest.Engine) {
+		lab := labtest.New(t, e, samples)
+		if lab.DB.Dialect().Lacks(sqlgen.Windows) != nil {
+			t.Skip("the server has no windows")
+		}
+		got := rowsOf(t, lab, group+windows)
+		if got != "3 1 3" {
+			t.Errorf("got %q, want 3 1 3", got)
 		}
 	})
 }

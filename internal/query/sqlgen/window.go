@@ -25,6 +25,9 @@ func shiftTemplate(call *expr.Expr) string {
 
 func (s *rowScope) window(e *expr.Expr) *frag {
 	call, per, order := e.Call()
+	if (call.Op == expr.OpLag || call.Op == expr.OpLead) && call.Window.Distance == 0 {
+		return s.compile(call.Args[0]) // it is the row's own value, which MySQL can lose if that is a constant
+	}
 	keys := s.sortKeys(order)
 	for i, o := range order {
 		keys[i].template = Fill(keys[i].template, s.Dialect.WindowKey(o.By))
