@@ -47,6 +47,14 @@ tables:
       code = null : uint64
       index (code)
     contents: [[1, 18446744073709551614], [2, null], [3, 10], [4, 1]]
+  Word:
+    tier: lookup
+    definition: |
+      place : int32
+      ---
+      stem = null : char(4)
+      word = null : char(4)
+    contents: [[1, null, '9'], [2, null, ab], [3, null, ab], [4, b, b]]
   Grade:
     tier: lookup
     definition: |
@@ -102,6 +110,7 @@ func TestSQLAvoidsTheFaultsOfServers(t *testing.T) {
 			{"so does text", `Item & "concat(id * -1e0 * 0) = '0'"`, "1 NULL; 2 5; 3 NULL; 4 5; 5 6; 6 7"},
 			{"a large uint64 matches itself", "Tag & {'tag': 1} & [Tag & 'code > tag', 'code = 0']", "1 18446744073709551614"},
 			{"and excludes itself", "(Tag & {'tag': 1}) - (Tag & 'code > tag').proj('code', other='tag')", ""},
+			{"a constant within a concat keeps its value", `Word.proj('word', c="concat(coalesce(stem, 'ab'), 'a')") & ["c = 'aba' AND word IS NULL", "c = 'aba' AND word <> c"]`, `1 "9" "aba"; 2 "ab" "aba"; 3 "ab" "aba"`},
 			{"a semijoin on a subquery runs again", "Item & Top(3) & Item", "1 NULL; 2 5; 3 NULL"},
 			{"a merged subquery with a semijoin runs again", "Item.extend((Item & Top(4)).extend(Item.proj(other='size')) & Item) & 'other'", "2 5 5; 4 5 5"},
 		} {

@@ -34,6 +34,8 @@ func (d Dialect) plainParam(t model.Type) string {
 	switch {
 	case d.Server.mayBeMariaDB():
 		return sqlgen.Same
+	case t.Kind == value.String && !d.Server.has(nestedConcat):
+		return sqlgen.Same
 	case t.Kind == value.String:
 		return "CONCAT({0})" // unlike a CAST, it yields to the collation of a column
 	case t.Kind == value.Float:

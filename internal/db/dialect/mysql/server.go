@@ -35,6 +35,7 @@ var (
 	fullPatterns    = feature{"this regular expression", 80004, 100005}
 	truthTests      = feature{"IS NOT TRUE that keeps the unmatched rows of an outer join", 80000, 0}
 	mergedJoins     = feature{"a condition on a merged join that waits until all its tables are read", 80000, 0}
+	nestedConcat    = feature{"a CONCAT of a parameter that keeps its value within another CONCAT", 80000, 0}
 	equalTimes      = feature{"an equality of times that differ in their decimals", 80000, 0}
 	jsonTable       = feature{"a statement with more than 65,535 values", 80004, 100600}
 	castAsFloat     = feature{"a cast to a 32-bit float", 80017, 100405}
