@@ -60,6 +60,13 @@ func (c *compiler) indexMatches(on []*expr.Expr, right algebra.Heading) (matched
 	return matched
 }
 
+// unmatched returns the stored attributes that are not among those of indexMatches.
+func unmatched(stored []*model.Attribute, matched algebra.Heading) []*model.Attribute {
+	return slices.DeleteFunc(slices.Clone(stored), func(s *model.Attribute) bool {
+		return slices.ContainsFunc(matched, func(a algebra.Attr) bool { return a.Source == s })
+	})
+}
+
 // equatesColumns reports whether a term of a match is an equality of two attributes of one type.
 func equatesColumns(term *expr.Expr) bool {
 	left, right := term.Args[0], term.Args[1]
@@ -101,9 +108,7 @@ func constantsCompleteKey(q *algebra.Node, matched algebra.Heading) bool {
 	if q.Op != algebra.OpTable {
 		return false
 	}
-	rest := slices.DeleteFunc(slices.Clone(q.Table.Key()), func(key *model.Attribute) bool {
-		return slices.ContainsFunc(matched, func(a algebra.Attr) bool { return a.Source == key })
-	})
+	rest := unmatched(q.Table.Key(), matched)
 	return len(rest) > 0 && !slices.ContainsFunc(rest, func(key *model.Attribute) bool { return !slices.Contains(fixed, key) })
 }
 

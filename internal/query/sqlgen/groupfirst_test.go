@@ -10,11 +10,16 @@ import (
 	"github.com/djgen/djgen/internal/testkit/labtest"
 )
 
+// eachThatGroupsFirst runs a check on the engines whose Dialect.GroupsFirst is true.
+func eachThatGroupsFirst(t *testing.T, check func(*testing.T, *labtest.Lab)) {
+	for _, name := range []string{dbtest.SQLite, dbtest.Postgres} {
+		t.Run(name, func(t *testing.T) { check(t, labtest.Open(t, dbtest.New(t, name))) })
+	}
+}
+
 // A restriction that keeps every row makes the same query join first, so each form checks the other.
 func TestOnlyAWholeTableIsGroupedFirst(t *testing.T) {
-	for _, name := range []string{dbtest.SQLite, dbtest.Postgres} {
-		t.Run(name, func(t *testing.T) { checkGroupingFirst(t, labtest.Open(t, dbtest.New(t, name))) })
-	}
+	eachThatGroupsFirst(t, checkGroupingFirst)
 }
 
 func checkGroupingFirst(t *testing.T, lab *labtest.Lab) {

@@ -1,11 +1,8 @@
 package sqlgen
 
 import (
-	"slices"
-
 	"github.com/djgen/djgen/internal/query/algebra"
 	"github.com/djgen/djgen/internal/query/expr"
-	"github.com/djgen/djgen/internal/schema/model"
 )
 
 // mayAggregatePerRow reports whether n has one aggregate, whose rows lie side by side in the key of a table.
@@ -22,10 +19,7 @@ func (c *compiler) mayAggregatePerRow(n *algebra.Node) bool {
 	if len(matched) == 0 || len(matched) < len(n.On) || len(matched) > len(key) {
 		return false
 	}
-	unmatched := func(k *model.Attribute) bool {
-		return !slices.ContainsFunc(matched, func(a algebra.Attr) bool { return a.Source == k })
-	}
-	return !slices.ContainsFunc(key[:len(matched)], unmatched)
+	return len(unmatched(key[:len(matched)], matched)) == 0
 }
 
 // aggregatePerRow gives each row of the operand a subquery for its aggregate.

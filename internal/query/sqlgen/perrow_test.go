@@ -12,9 +12,7 @@ import (
 
 // The same few rows, when they come from a join, are grouped, so each form checks the other.
 func TestOneAggregateOfAFewRowsIsASubquery(t *testing.T) {
-	for _, name := range []string{dbtest.SQLite, dbtest.Postgres} {
-		t.Run(name, func(t *testing.T) { checkAggregatesPerRow(t, labtest.Open(t, dbtest.New(t, name))) })
-	}
+	eachThatGroupsFirst(t, checkAggregatesPerRow)
 }
 
 func checkAggregatesPerRow(t *testing.T, lab *labtest.Lab) {
